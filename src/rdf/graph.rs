@@ -1,0 +1,264 @@
+//! An indexed graph of interned triples, in the order of its files.
+
+use indexmap::IndexSet;
+use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{Literal, NamedNode, Term, TermRef, Triple};
+
+use super::prefixes::Prefixes;
+use super::terms::{TermId, Terms};
+use crate::diagnostic::{Diagnostic, Result, Span};
+
+/// Subject, predicate and object.
+pub type Fact = [TermId; 3];
+
+#[derive(Default)]
+pub struct GraphBuilder {
+    pub terms: Terms,
+    pub prefixes: Prefixes,
+    facts: Vec<Fact>,
+    spans: Vec<Span>,
+}
+
+impl GraphBuilder {
+    pub fn insert(&mut self, triple: Triple) {
+        let subject = self.terms.intern(triple.subject);
+        let predicate = self.terms.intern(triple.predicate);
+        self.facts
+            .push([subject, predicate, self.terms.intern(triple.object)]);
+    }
+
+    pub fn insert_at(&mut self, triple: Triple, span: Span) {
+        self.spans.resize(self.facts.len(), Span::default());
+        self.spans.push(span);
+        self.insert(triple);
+    }
+
+    pub fn finish(self) -> Graph {
+        let Self {
+            terms,
+            prefixes,
+            mut facts,
+            mut spans,
+        } = self;
+        let repeated = repeated_facts(&facts, terms.len());
+        let mut flags = repeated.iter();
+        facts.retain(|_| flags.next() == Some(&false));
+        let mut flags = repeated.iter();
+        spans.retain(|_| flags.next() == Some(&false));
+        let by_subject = Index::new(&facts, 0, terms.len());
+        let by_object = Index::new(&facts, 2, terms.len());
+        Graph {
+            terms,
+            prefixes,
+            facts,
+            spans,
+            by_subject,
+            by_object,
+        }
+    }
+}
+
+fn repeated_facts(facts: &[Fact], terms: usize) -> Vec<bool> {
+    let mut index = Index::new(facts, 0, terms);
+    let mut repeated = vec![false; facts.len()];
+    for bounds in index.starts.windows(2) {
+        let group = &mut index.facts[bounds[0] as usize..bounds[1] as usize];
+        group.sort_unstable_by_key(|&at| (facts[at as usize], at));
+        for pair in group.windows(2) {
+            repeated[pair[1] as usize] = facts[pair[0] as usize] == facts[pair[1] as usize];
+        }
+    }
+    repeated
+}
+
+/// The positions of the facts, grouped by the term in one of their places.
+struct Index {
+    starts: Vec<u32>,
+    facts: Vec<u32>,
+}
+
+impl Index {
+    fn new(facts: &[Fact], place: usize, terms: usize) -> Self {
+        let mut starts = vec![0u32; terms + 1];
+        for fact in facts {
+            starts[fact[place] as usize] += 1;
+        }
+        for term in 0..terms {
+            starts[term + 1] += starts[term];
+        }
+        let mut grouped = vec![0; facts.len()];
+        for (at, fact) in facts.iter().enumerate().rev() {
+            let start = &mut starts[fact[place] as usize];
+            *start -= 1;
+            grouped[*start as usize] = at as u32;
+        }
+        Self {
+            starts,
+            facts: grouped,
+        }
+    }
+
+    fn of(&self, term: TermId) -> &[u32] {
+        match self.starts.get(term as usize..term as usize + 2) {
+            Some(bounds) => &self.facts[bounds[0] as usize..bounds[1] as usize],
+            None => &[],
+        }
+    }
+}
+
+pub struct Graph {
+    /// Terms may be added later; they are in no fact.
+    pub terms: Terms,
+    pub prefixes: Prefixes,
+    facts: Vec<Fact>,
+    spans: Vec<Span>,
+    by_subject: Index,
+    by_object: Index,
+}
+
+impl FromIterator<Triple> for Graph {
+    fn from_iter<I: IntoIterator<Item = Triple>>(triples: I) -> Self {
+        let mut builder = GraphBuilder::default();
+        triples
+            .into_iter()
+            .for_each(|triple| builder.insert(triple));
+        builder.finish()
+    }
+}
+
+impl Graph {
+    pub fn facts(&self) -> &[Fact] {
+        &self.facts
+    }
+
+    pub fn id<'a>(&self, term: impl Into<TermRef<'a>>) -> Option<TermId> {
+        self.terms.find(term)
+    }
+
+    pub fn iri(&self, id: TermId) -> Option<&NamedNode> {
+        match &self.terms[id] {
+            Term::NamedNode(iri) => Some(iri),
+            _ => None,
+        }
+    }
+
+    pub fn literal(&self, id: TermId) -> Option<&Literal> {
+        match &self.terms[id] {
+            Term::Literal(literal) => Some(literal),
+            _ => None,
+        }
+    }
+
+    /// The term as the user would write it.
+    pub fn show(&self, id: TermId) -> String {
+        self.prefixes.term(&self.terms[id])
+    }
+
+    pub fn outgoing(&self, subject: TermId) -> impl Iterator<Item = Fact> {
+        self.by_subject
+            .of(subject)
+            .iter()
+            .map(|&at| self.facts[at as usize])
+    }
+
+    pub fn incoming(&self, object: TermId) -> impl Iterator<Item = Fact> {
+        self.by_object
+            .of(object)
+            .iter()
+            .map(|&at| self.facts[at as usize])
+    }
+
+    /// The facts about `subject`, each with where it was written.
+    pub fn statements(&self, subject: TermId) -> impl Iterator<Item = (Fact, Span)> {
+        self.by_subject
+            .of(subject)
+            .iter()
+            .map(|&at| (self.facts[at as usize], self.span(at as usize)))
+    }
+
+    /// Where the fact at this position of [`Graph::facts`] was written.
+    pub fn span(&self, position: usize) -> Span {
+        self.spans.get(position).cloned().unwrap_or_default()
+    }
+
+    pub fn objects<'a>(
+        &self,
+        subject: TermId,
+        predicate: impl Into<TermRef<'a>>,
+    ) -> impl Iterator<Item = TermId> {
+        let predicate = self.id(predicate);
+        self.outgoing(subject)
+            .filter(move |fact| Some(fact[1]) == predicate)
+            .map(|fact| fact[2])
+    }
+
+    pub fn object<'a>(&self, subject: TermId, predicate: impl Into<TermRef<'a>>) -> Option<TermId> {
+        self.objects(subject, predicate).next()
+    }
+
+    pub fn subjects<'a>(
+        &self,
+        predicate: impl Into<TermRef<'a>>,
+        object: TermId,
+    ) -> impl Iterator<Item = TermId> {
+        let predicate = self.id(predicate);
+        self.incoming(object)
+            .filter(move |fact| Some(fact[1]) == predicate)
+            .map(|fact| fact[0])
+    }
+
+    /// The class and all below it, by `rdfs:subClassOf`.
+    pub fn subclasses(&self, class: TermId) -> IndexSet<TermId> {
+        reachable([class], |class| self.subjects(rdfs::SUB_CLASS_OF, class))
+    }
+
+    /// The nodes whose type is the class or one below it.
+    pub fn instances(&self, class: TermId) -> IndexSet<TermId> {
+        self.subclasses(class)
+            .into_iter()
+            .flat_map(|class| self.subjects(rdf::TYPE, class))
+            .collect()
+    }
+
+    /// The members of the RDF list at `head`, which was written at `span`.
+    pub fn list(&self, head: TermId, span: &Span) -> Result<Vec<TermId>> {
+        let (nil, mut cells, mut members) = (self.id(rdf::NIL), IndexSet::new(), Vec::new());
+        let mut cell = head;
+        while Some(cell) != nil {
+            if !cells.insert(cell) {
+                return Err(Diagnostic::at(span, "this RDF list runs in a circle")
+                    .help("the last rdf:rest of a list must be rdf:nil"));
+            }
+            let (Some(first), Some(rest)) =
+                (self.object(cell, rdf::FIRST), self.object(cell, rdf::REST))
+            else {
+                return Err(Diagnostic::at(
+                    span,
+                    format!("expected an RDF list, found {}", self.show(head)),
+                )
+                .help("write the members between parentheses: ( a b c )"));
+            };
+            members.push(first);
+            cell = rest;
+        }
+        Ok(members)
+    }
+}
+
+/// The starts and all that `next` leads to from them, in the order found. Cycles are fine.
+pub fn reachable<T, I>(
+    starts: impl IntoIterator<Item = T>,
+    mut next: impl FnMut(T) -> I,
+) -> IndexSet<T>
+where
+    T: Clone + Eq + std::hash::Hash,
+    I: IntoIterator<Item = T>,
+{
+    let mut found: IndexSet<T> = starts.into_iter().collect();
+    let mut at = 0;
+    while let Some(item) = found.get_index(at).cloned() {
+        found.extend(next(item));
+        at += 1;
+    }
+    found
+}

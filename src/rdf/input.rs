@@ -1,0 +1,202 @@
+//! The one way in for every file: standard input, compression and text encodings.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::diagnostic::{Diagnostic, Result, Source};
+
+/// How much of a file is examined to learn its encoding.
+const HEAD: u64 = 1 << 20;
+/// The most text that is held whole, for files whose lines are quoted in messages.
+const LARGEST_SOURCE: u64 = 1 << 30;
+
+/// An opened file that yields UTF-8, however it was saved.
+pub struct Input {
+    pub name: String,
+    /// In lower case, without that of a compression.
+    pub extension: String,
+    folder: PathBuf,
+    head: Vec<u8>,
+    rest: Box<dyn Read>,
+}
+
+impl Input {
+    /// Opens a file, or standard input for `-`.
+    pub fn open(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin {
+            "standard input".into()
+        } else {
+            path.display().to_string()
+        };
+        let unreadable = |error| Diagnostic::io(format_args!("read {name}"), &error);
+        let raw: Box<dyn Read> = if is_stdin {
+            Box::new(io::stdin())
+        } else {
+            Box::new(File::open(path).map_err(unreadable)?)
+        };
+        let (head, rest) = peek(decompress(raw).map_err(unreadable)?, HEAD).map_err(unreadable)?;
+        if head.starts_with(b"PK\x03\x04") {
+            return Err(Diagnostic::error(format!(
+                "{name} is a zip archive or an office document"
+            ))
+            .help("unpack it, or save it as plain text or CSV"));
+        }
+        let (encoding, is_guess) = detect_encoding(&head);
+        if is_guess {
+            warnings.push(
+                Diagnostic::warning(format!("{name} is not UTF-8; it was read as Windows-1252"))
+                    .help("if accented letters come out wrong, save the file as UTF-8"),
+            );
+        }
+        let bytes = Cursor::new(head).chain(rest);
+        let decoded = DecodeReaderBytesBuilder::new()
+            .encoding((encoding != UTF_8).then_some(encoding))
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(bytes);
+        let (head, rest) = peek(Box::new(decoded), HEAD).map_err(unreadable)?;
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        Ok(Self {
+            name,
+            extension: extension(path),
+            folder,
+            head,
+            rest,
+        })
+    }
+
+    pub fn from_text(name: &str, text: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            extension: extension(Path::new(name)),
+            folder: PathBuf::new(),
+            head: text.trim_start_matches('\u{feff}').into(),
+            rest: Box::new(io::empty()),
+        }
+    }
+
+    /// The start of the text, to tell formats apart.
+    pub fn head(&self) -> &str {
+        self.head
+            .utf8_chunks()
+            .next()
+            .map_or("", |chunk| chunk.valid())
+    }
+
+    pub fn is_small(&self) -> bool {
+        (self.head.len() as u64) < HEAD
+    }
+
+    pub fn into_reader(self) -> impl Read {
+        Cursor::new(self.head).chain(self.rest)
+    }
+
+    pub fn into_source(self) -> Result<Arc<Source>> {
+        let Self {
+            name,
+            folder,
+            mut head,
+            rest,
+            ..
+        } = self;
+        let read = rest.take(LARGEST_SOURCE).read_to_end(&mut head);
+        if read.map_err(|error| Diagnostic::io(format_args!("read {name}"), &error))? as u64
+            == LARGEST_SOURCE
+        {
+            return Err(Diagnostic::error(format!(
+                "{name} is larger than 1 GiB, the limit for this kind of file"
+            )));
+        }
+        let text = String::from_utf8(head).map_err(|error| {
+            let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+            let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
+            Diagnostic::error(format!(
+                "{name}:{line}: this line is not UTF-8, unlike the start of the file"
+            ))
+            .help("save the whole file as UTF-8")
+        })?;
+        // Old Mac line ends would make a comment swallow the file.
+        let text = if text.contains('\n') {
+            text
+        } else {
+            text.replace('\r', "\n")
+        };
+        Ok(Arc::new(Source { name, text, folder }))
+    }
+}
+
+pub fn read_source(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Arc<Source>> {
+    Input::open(path, warnings)?.into_source()
+}
+
+/// The extension in lower case, ignoring a final `.gz` or `.zst`.
+pub fn extension(path: &Path) -> String {
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    let name = name
+        .strip_suffix(".gz")
+        .or(name.strip_suffix(".zst"))
+        .unwrap_or(&name);
+    name.rsplit_once('.')
+        .map_or("", |(_, extension)| extension)
+        .to_owned()
+}
+
+fn peek(mut reader: Box<dyn Read>, length: u64) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+    let mut head = Vec::new();
+    reader.by_ref().take(length).read_to_end(&mut head)?;
+    Ok((head, reader))
+}
+
+fn decompress(raw: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
+    let (magic, rest) = peek(raw, 4)?;
+    let whole = Cursor::new(magic.clone()).chain(rest);
+    Ok(match magic[..] {
+        [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(whole)),
+        [0x28, 0xb5, 0x2f, 0xfd] => Box::new(zstd::Decoder::new(whole)?),
+        _ => Box::new(whole),
+    })
+}
+
+/// The encoding, and whether it is a guess.
+fn detect_encoding(head: &[u8]) -> (&'static Encoding, bool) {
+    if let Some((encoding, _)) = Encoding::for_bom(head) {
+        return (encoding, false);
+    }
+    match head {
+        [1..=255, 0, 1..=255, 0, ..] => return (UTF_16LE, false),
+        [0, 1..=255, 0, 1..=255, ..] => return (UTF_16BE, false),
+        _ => {}
+    }
+    let is_cut_short =
+        |error: std::str::Utf8Error| error.error_len().is_none() && head.len() as u64 == HEAD;
+    match (
+        std::str::from_utf8(head).err().is_none_or(is_cut_short),
+        declared_encoding(head),
+    ) {
+        (true, _) => (UTF_8, false),
+        (false, Some(declared)) if declared != UTF_8 => (declared, false),
+        (false, _) => (WINDOWS_1252, true),
+    }
+}
+
+/// The encoding that an XML declaration names.
+fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let declaration = head
+        .strip_prefix(b"<?xml")?
+        .split(|&byte| byte == b'>')
+        .next()?;
+    let (_, after) = std::str::from_utf8(declaration)
+        .ok()?
+        .split_once("encoding")?;
+    Encoding::for_label(after.split(['"', '\'']).nth(1)?.as_bytes()).map(Encoding::output_encoding)
+}

@@ -1,0 +1,10 @@
+//! Reading sources with positions, terms and vocabularies.
+
+pub(crate) mod graph;
+pub(crate) mod input;
+pub(crate) mod prefixes;
+pub(crate) mod read;
+pub(crate) mod table;
+pub(crate) mod terms;
+pub(crate) mod value;
+pub(crate) mod vocab;

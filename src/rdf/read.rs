@@ -1,0 +1,275 @@
+//! Parses any RDF syntax into a graph, with the place of each triple where that is wanted.
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use oxrdf::{BlankNode, NamedOrBlankNode, Term, Triple};
+use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
+use oxttl::TriGParser;
+use rustc_hash::FxHashMap;
+
+use super::graph::{Graph, GraphBuilder};
+use super::input::Input;
+use super::vocab::{self, DEFAULT_BASE};
+use crate::diagnostic::{Diagnostic, Result, Source, Span};
+
+/// How far before the parser's position a triple's predicate is looked for.
+const SEARCH_WINDOW: usize = 2000;
+
+/// Merges files into one graph. Named graphs are merged too.
+#[derive(Default)]
+pub struct Reader {
+    graph: GraphBuilder,
+    /// The parsers' labels are random; these are by order of appearance, and apart for each file.
+    blanks: FxHashMap<BlankNode, u64>,
+    blanks_before: u64,
+}
+
+/// Reads data files as streams.
+pub fn read_data(paths: &[impl AsRef<Path>], warnings: &mut Vec<Diagnostic>) -> Result<Graph> {
+    let mut reader = Reader::default();
+    for path in paths {
+        reader.stream(Input::open(path.as_ref(), warnings)?)?;
+    }
+    Ok(reader.finish())
+}
+
+/// Reads files that later messages will point into.
+pub fn read_located(inputs: impl IntoIterator<Item = Input>) -> Result<Graph> {
+    let mut reader = Reader::default();
+    for input in inputs {
+        reader.located(input)?;
+    }
+    Ok(reader.finish())
+}
+
+impl Reader {
+    fn finish(mut self) -> Graph {
+        self.graph.prefixes = self.graph.prefixes.with_well_known();
+        self.graph.finish()
+    }
+
+    fn stream(&mut self, input: Input) -> Result<()> {
+        let (format, name) = (detect_format(&input)?, input.name.clone());
+        if input.is_small() {
+            let source = input.into_source()?;
+            self.parse(format, source.text.as_bytes(), &name, Some(&source))
+        } else {
+            self.parse(format, input.into_reader(), &name, None)
+        }
+    }
+
+    fn located(&mut self, input: Input) -> Result<()> {
+        let format = detect_format(&input)?;
+        let source = input.into_source()?;
+        match format {
+            RdfFormat::TriG => self.parse_located(&source),
+            _ => self.parse(format, source.text.as_bytes(), &source.name, Some(&source)),
+        }
+    }
+
+    fn parse(
+        &mut self,
+        format: RdfFormat,
+        bytes: impl Read,
+        name: &str,
+        source: Option<&Arc<Source>>,
+    ) -> Result<()> {
+        self.begin_file();
+        let parser = RdfParser::from_format(format);
+        let mut quads = parser
+            .clone()
+            .with_base_iri(DEFAULT_BASE)
+            .unwrap_or(parser)
+            .for_reader(bytes);
+        for quad in quads.by_ref() {
+            let quad = quad.map_err(|error| match error {
+                RdfParseError::Io(error) => Diagnostic::io(format_args!("read {name}"), &error),
+                RdfParseError::Syntax(error) => match (error.location(), source) {
+                    (Some(at), Some(source)) => {
+                        let span = source.span(at.start.offset as usize..at.end.offset as usize);
+                        syntax_error(name, &error.to_string(), &span)
+                    }
+                    _ => syntax_error(name, &error.to_string(), &Span::default()),
+                },
+            })?;
+            let triple = self.relabel(quad.into());
+            self.graph.insert(triple);
+        }
+        let mut prefixes: Vec<_> = quads.prefixes().collect();
+        prefixes.sort_unstable();
+        // XML and JSON allow names that Turtle does not.
+        let is_plain = |name: &str| {
+            name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+                && !name.starts_with(|c: char| !c.is_alphabetic())
+        };
+        for (name, namespace) in prefixes {
+            if is_plain(name) && oxiri::Iri::parse(namespace).is_ok() {
+                self.graph.prefixes.offer(name, namespace);
+            }
+        }
+        Ok(())
+    }
+
+    /// oxttl gives positions only for errors, so it is fed in small pieces and asked after each.
+    fn parse_located(&mut self, source: &Arc<Source>) -> Result<()> {
+        self.begin_file();
+        let text = &source.text;
+        let mut parser = TriGParser::new()
+            .with_base_iri(DEFAULT_BASE)
+            .unwrap_or_default()
+            .low_level();
+        let (mut fed, mut last_triple) = (0usize, 0);
+        while !parser.is_end() {
+            // Pieces grow while nothing comes out, or a long literal would be scanned again and again.
+            let least =
+                text.ceil_char_boundary(fed + (fed - last_triple).saturating_sub(SEARCH_WINDOW));
+            let end = text[least..]
+                .find(['\n', ';', ']'])
+                .map_or(text.len(), |at| least + at + 1);
+            parser.extend_from_slice(&text.as_bytes()[fed..end]);
+            fed = end;
+            if fed == text.len() {
+                parser.end();
+            }
+            while let Some(quad) = parser.parse_next() {
+                let quad = quad.map_err(|error| {
+                    let at = error.location();
+                    let span = source.span(at.start.offset as usize..at.end.offset as usize);
+                    syntax_error(&source.name, error.message(), &span)
+                })?;
+                let span = source.span(locate(
+                    text,
+                    fed,
+                    vocab::local_name(quad.predicate.as_str()),
+                ));
+                let triple = self.relabel(quad.into());
+                self.graph.insert_at(triple, span);
+                last_triple = fed;
+            }
+            if fed == text.len() {
+                break;
+            }
+        }
+        let mut prefixes: Vec<_> = parser.prefixes().collect();
+        prefixes.sort_by_cached_key(|&(name, _)| (text.find(&format!(" {name}:")), name));
+        prefixes
+            .into_iter()
+            .for_each(|(name, namespace)| self.graph.prefixes.offer(name, namespace));
+        Ok(())
+    }
+
+    fn begin_file(&mut self) {
+        self.blanks_before += self.blanks.len() as u64;
+        self.blanks.clear();
+    }
+
+    fn relabel(&mut self, mut triple: Triple) -> Triple {
+        let mut relabel = |node: &mut BlankNode| {
+            let next = self.blanks_before + self.blanks.len() as u64;
+            let number = *self.blanks.entry(node.clone()).or_insert(next);
+            *node = BlankNode::new_unchecked(format!("n{number}"));
+        };
+        if let NamedOrBlankNode::BlankNode(node) = &mut triple.subject {
+            relabel(node);
+        }
+        if let Term::BlankNode(node) = &mut triple.object {
+            relabel(node);
+        }
+        triple
+    }
+}
+
+/// The last `prefix:local object` before `end`, or else the last line.
+fn locate(text: &str, end: usize, local: &str) -> Range<usize> {
+    let from = text.floor_char_boundary(end.saturating_sub(SEARCH_WINDOW));
+    let window = text[from..end].trim_end();
+    let is_whole = |&at: &usize| {
+        window[..at].ends_with([':', '#', '/'])
+            && !window[at + local.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '_')
+    };
+    let start = match window
+        .rmatch_indices(local)
+        .map(|(at, _)| at)
+        .find(is_whole)
+    {
+        Some(at) => window[..at]
+            .rfind([' ', '\t', '\n', '[', ';'])
+            .map_or(0, |at| at + 1),
+        None => {
+            window.len()
+                - window
+                    .rsplit('\n')
+                    .next()
+                    .unwrap_or(window)
+                    .trim_start()
+                    .len()
+        }
+    };
+    let line = window[start..].lines().next().unwrap_or("");
+    let cut = if line.contains(['[', '(', '"']) {
+        line
+    } else {
+        line.split([';', ']']).next().unwrap_or(line)
+    };
+    from + start..from + start + cut.trim_end_matches([' ', '\t', ';', '.', ',']).len()
+}
+
+fn syntax_error(name: &str, message: &str, span: &Span) -> Diagnostic {
+    let error = Diagnostic::at(span, format!("{name} is not valid RDF: {message}"));
+    if message.contains("remote context") || message.contains("LoadDocumentCallback") {
+        Diagnostic::error(format!(
+            "{name} uses a remote JSON-LD context, and graphplan never uses the network"
+        ))
+        .help("download the context and put it in place of its address in \"@context\"")
+    } else if span.text().contains(['“', '”', '‘', '’']) {
+        error.help("these are curly quotes, as word processors write them; use straight ones: \"")
+    } else {
+        error
+    }
+}
+
+/// Goes by the content, since files are often saved under the wrong extension.
+fn detect_format(input: &Input) -> Result<RdfFormat> {
+    let head = input.head().trim_start();
+    let start = head[..head.floor_char_boundary(2000)].to_lowercase();
+    let first_tag = start.split('>').next().unwrap_or("");
+    let is_markup = start.starts_with('<')
+        && (start.starts_with("<?")
+            || start.starts_with("<!")
+            || first_tag.contains(char::is_whitespace));
+    if (is_markup || start.starts_with("<html>"))
+        && (start.contains("<html") || start.contains("<!doctype html"))
+    {
+        return Err(
+            Diagnostic::error(format!("{} is an HTML page, not RDF", input.name))
+                .help("a web page that shows the file was saved; download the raw file instead"),
+        );
+    }
+    let after = |open: char| head.strip_prefix(open).map(str::trim_start);
+    let is_json = after('{').is_some_and(|rest| rest.starts_with(['"', '}']))
+        || after('[').is_some_and(|rest| rest.starts_with('{') || rest.trim_end() == "]");
+    Ok(if is_markup {
+        RdfFormat::RdfXml
+    } else if is_json {
+        RdfFormat::JsonLd {
+            profile: JsonLdProfileSet::empty(),
+        }
+    } else if has_quads(input) {
+        RdfFormat::NQuads
+    } else {
+        // Turtle and N-Triples are subsets of TriG.
+        RdfFormat::TriG
+    })
+}
+
+fn has_quads(input: &Input) -> bool {
+    let quads = oxttl::NQuadsParser::new()
+        .for_slice(input.head())
+        .take(1000);
+    let mut quads = quads.map_while(Result::ok).peekable();
+    quads.peek().is_some()
+        && (input.extension == "nq" || quads.any(|quad| !quad.graph_name.is_default_graph()))
+}
