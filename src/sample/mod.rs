@@ -1,0 +1,16 @@
+//! Random streams, distributions and value samplers.
+
+pub(crate) mod automaton;
+pub(crate) mod count;
+pub(crate) mod distribution;
+pub(crate) mod grid;
+pub(crate) mod offsets;
+pub(crate) mod permutation;
+pub(crate) mod phrase;
+pub(crate) mod pick;
+pub(crate) mod regex;
+pub(crate) mod stream;
+pub(crate) mod strings;
+pub(crate) mod template;
+pub(crate) mod value;
+mod words;

@@ -1,0 +1,157 @@
+//! Numbers the children of many parents without storing a count for each.
+//!
+//! Counts repeat after [`PERIOD`] parents. So the children of any parent, and the parent of any
+//! child, are found at once and in constant memory, which is what lets a shard start anywhere.
+
+use std::ops::Range;
+
+pub const PERIOD: u64 = 1 << 19;
+/// Parents from one stored sum to the next.
+const STRIDE: u64 = 32;
+
+pub struct Offsets {
+    parents: u64,
+    counts: Counts,
+}
+
+enum Counts {
+    Constant(u64),
+    Drawn {
+        count: Box<dyn Fn(u64) -> u64 + Send + Sync>,
+        sums: Vec<u64>,
+    },
+}
+
+/// A parent and its children. Passing the last one back in makes a walk in order cost O(1).
+#[derive(Clone, Debug, Default)]
+pub struct Family {
+    pub parent: u64,
+    pub children: Range<u64>,
+}
+
+impl Offsets {
+    pub fn constant(parents: u64, count: u64) -> Self {
+        Self {
+            parents,
+            counts: Counts::Constant(count),
+        }
+    }
+
+    /// `count` is asked for parents below [`PERIOD`] only.
+    pub fn drawn(parents: u64, count: impl Fn(u64) -> u64 + Send + Sync + 'static) -> Self {
+        let (mut sums, mut sum) = (vec![0], 0u64);
+        let end = parents.min(PERIOD);
+        for start in (0..end).step_by(STRIDE as usize) {
+            sum = (start..end.min(start + STRIDE))
+                .fold(sum, |sum, parent| sum.saturating_add(count(parent)));
+            sums.push(sum);
+        }
+        Self {
+            parents,
+            counts: Counts::Drawn {
+                count: Box::new(count),
+                sums,
+            },
+        }
+    }
+
+    /// Saturates, so that a caller can refuse an absurd total.
+    pub fn total(&self) -> u64 {
+        self.before(self.parents)
+    }
+
+    #[inline]
+    pub fn count(&self, parent: u64) -> u64 {
+        match &self.counts {
+            Counts::Constant(count) => *count,
+            Counts::Drawn { count, .. } => count(parent % PERIOD),
+        }
+    }
+
+    /// How many children the parents before this one have.
+    pub fn before(&self, parent: u64) -> u64 {
+        match &self.counts {
+            Counts::Constant(count) => parent.saturating_mul(*count),
+            Counts::Drawn { count, sums } => {
+                let (periods, rest) = (parent / PERIOD, parent % PERIOD);
+                let stored = periods
+                    .saturating_mul(sums[sums.len() - 1])
+                    .saturating_add(sums[(rest / STRIDE) as usize]);
+                (rest - rest % STRIDE..rest)
+                    .fold(stored, |sum, parent| sum.saturating_add(count(parent)))
+            }
+        }
+    }
+
+    #[inline]
+    pub fn children(&self, parent: u64, last: &mut Option<Family>) -> Range<u64> {
+        let start = match last {
+            Some(family) if family.parent == parent => return family.children.clone(),
+            Some(family) if family.parent + 1 == parent => family.children.end,
+            _ => self.before(parent),
+        };
+        last.insert(Family {
+            parent,
+            children: start..start + self.count(parent),
+        })
+        .children
+        .clone()
+    }
+
+    /// The family of `child`, which is below the total.
+    #[inline]
+    pub fn family(&self, child: u64, last: &mut Option<Family>) -> Family {
+        let (mut parent, mut start) = match (&*last, &self.counts) {
+            (Some(family), _) if family.children.contains(&child) => return family.clone(),
+            (_, Counts::Constant(count)) => (child / count, child - child % count),
+            (Some(family), _)
+                if family.children.end == child && self.count(family.parent + 1) > 0 =>
+            {
+                (family.parent + 1, child)
+            }
+            (_, Counts::Drawn { sums, .. }) => {
+                let per_period = sums[sums.len() - 1];
+                let stride = sums.partition_point(|&sum| sum <= child % per_period) - 1;
+                (
+                    child / per_period * PERIOD + stride as u64 * STRIDE,
+                    child - child % per_period + sums[stride],
+                )
+            }
+        };
+        loop {
+            let end = start + self.count(parent);
+            if child < end {
+                return last
+                    .insert(Family {
+                        parent,
+                        children: start..end,
+                    })
+                    .clone();
+            }
+            (parent, start) = (parent + 1, end);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sample::stream::Key;
+
+    #[test]
+    fn children_and_parents_agree_across_periods() {
+        let offsets = Offsets::drawn(1 << 40, |parent| Key::seed(1).stream(parent).below(4));
+        for first in [0, PERIOD - 50, (1 << 40) - 100] {
+            let (mut walking, mut next) = (None, offsets.before(first));
+            for parent in first..first + 100 {
+                let children = offsets.children(parent, &mut None);
+                assert_eq!(children.start, next);
+                next = children.end;
+                for child in children {
+                    assert_eq!(offsets.family(child, &mut None).parent, parent);
+                    assert_eq!(offsets.family(child, &mut walking).parent, parent);
+                }
+            }
+        }
+    }
+}
