@@ -1,0 +1,178 @@
+//! Expressions: the one syntax of counts, samplers and distributions.
+
+use oxrdf::vocab::xsd;
+use oxrdf::{NamedNode, Term};
+
+use crate::diagnostic::Span;
+use crate::rdf::prefixes::Prefixes;
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub form: Syntax,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Syntax {
+    /// As written, since `1.50` is not the literal `1.5`.
+    Number(String),
+    Percent(String),
+    Boolean(bool),
+    Text(String),
+    Name(NamedNode),
+    Variable(String),
+    Param(String),
+    /// `*`: no bound.
+    Open,
+    Group(Box<Expr>),
+    /// `-` is a range, not a subtraction.
+    Binary(Box<Expr>, Operator, Box<Expr>),
+    Call(String, Vec<Expr>),
+    /// The string argument of `template` or `iri`.
+    Template(Vec<Piece>),
+    Typed(Box<Expr>, NamedNode),
+    Tagged(Box<Expr>, String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Range,
+    Weight,
+    Plus,
+    Times,
+    Divide,
+}
+
+#[derive(Clone, Debug)]
+pub enum Piece {
+    Text(String),
+    Hole(Expr),
+}
+
+impl From<Syntax> for Expr {
+    fn from(form: Syntax) -> Self {
+        Self {
+            form,
+            span: Span::default(),
+        }
+    }
+}
+
+/// Constructors for front ends.
+impl Expr {
+    pub fn number(number: impl ToString) -> Self {
+        Syntax::Number(number.to_string()).into()
+    }
+
+    pub fn percent(percent: impl ToString) -> Self {
+        Syntax::Percent(percent.to_string()).into()
+    }
+
+    pub fn text(text: impl Into<String>) -> Self {
+        Syntax::Text(text.into()).into()
+    }
+
+    pub fn name(iri: impl Into<NamedNode>) -> Self {
+        Syntax::Name(iri.into()).into()
+    }
+
+    pub fn variable(name: &str) -> Self {
+        Syntax::Variable(name.into()).into()
+    }
+
+    pub fn scale() -> Self {
+        Syntax::Param("scale".into()).into()
+    }
+
+    pub fn call(function: &str, arguments: impl IntoIterator<Item = Expr>) -> Self {
+        Syntax::Call(function.into(), arguments.into_iter().collect()).into()
+    }
+
+    /// The printer adds no parentheses: an operand that binds less tightly needs a group.
+    pub fn binary(self, operator: Operator, right: Expr) -> Self {
+        Syntax::Binary(Box::new(self), operator, Box::new(right)).into()
+    }
+
+    /// `2`, `2-4` or `2-*`.
+    pub fn counts(least: u64, most: Option<u64>) -> Self {
+        match most {
+            Some(most) if most == least => Self::number(least),
+            _ => Self::number(least).binary(
+                Operator::Range,
+                most.map_or(Syntax::Open.into(), Self::number),
+            ),
+        }
+    }
+
+    pub fn typed(self, datatype: impl Into<NamedNode>) -> Self {
+        match datatype.into() {
+            datatype if datatype == xsd::STRING => self,
+            datatype => Syntax::Typed(Box::new(self), datatype).into(),
+        }
+    }
+
+    pub fn tagged(self, language: &str) -> Self {
+        Syntax::Tagged(Box::new(self), language.into()).into()
+    }
+
+    /// A constant. A blank node cannot be written in a plan.
+    pub fn term(term: &Term) -> Option<Self> {
+        Some(match term {
+            Term::NamedNode(iri) => Self::name(iri.clone()),
+            Term::BlankNode(_) => return None,
+            Term::Literal(literal) => match (
+                literal.language(),
+                Prefixes::default().term(term) == literal.value(),
+            ) {
+                (Some(language), _) => Self::text(literal.value()).tagged(language),
+                (None, true) if literal.datatype() == xsd::BOOLEAN => {
+                    Syntax::Boolean(literal.value() == "true").into()
+                }
+                (None, true) => Self::number(literal.value()),
+                (None, false) => Self::text(literal.value()).typed(literal.datatype()),
+            },
+        })
+    }
+
+    /// `choice(...)`, or the only option.
+    pub fn choice(mut options: Vec<Expr>) -> Self {
+        if options.len() == 1 {
+            options.remove(0)
+        } else {
+            Self::call("choice", options)
+        }
+    }
+}
+
+impl Expr {
+    pub fn as_name(&self) -> Option<&NamedNode> {
+        match &self.form {
+            Syntax::Name(iri) => Some(iri),
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` on this expression and all inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        match &self.form {
+            Syntax::Group(inner) | Syntax::Typed(inner, _) | Syntax::Tagged(inner, _) => {
+                inner.walk(visit)
+            }
+            Syntax::Binary(left, _, right) => {
+                [left, right].iter().for_each(|side| side.walk(visit))
+            }
+            Syntax::Call(_, arguments) => {
+                arguments.iter().for_each(|argument| argument.walk(visit))
+            }
+            Syntax::Template(pieces) => {
+                for piece in pieces {
+                    if let Piece::Hole(hole) = piece {
+                        hole.walk(visit);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,315 @@
+//! Declarations, kinds and commands.
+
+use super::{Pair, Parser, Rule, all, child, children, errors, first, has, last};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::plan::ast::*;
+use crate::plan::expr::{Expr, Syntax};
+
+impl Parser {
+    /// `None` for a declaration that lives outside the list of statements.
+    pub(super) fn item(&mut self, pair: &Pair) -> Result<Option<Commented<Statement>>> {
+        match pair.as_rule() {
+            Rule::version => {
+                if let Some(error) = errors::version_error(last(pair).as_str()) {
+                    return Err(error.label(&self.span(pair), "here"));
+                }
+            }
+            Rule::prefix => {
+                let name = child(pair, Rule::prefix_name)
+                    .map_or("", |name| name.as_str())
+                    .trim_end_matches(':');
+                let namespace = self.name(&last(pair))?.iri;
+                self.prefixes.set(name, namespace.as_str());
+                self.plan.prefixes.offer(name, namespace.as_str());
+            }
+            Rule::base => {
+                let base = self.name(&last(pair))?.iri;
+                self.base = base.as_str().to_owned();
+                self.plan.base = Some(base);
+            }
+            _ => {
+                return self
+                    .commented(pair, |parser| parser.statement(pair))
+                    .map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    fn statement(&mut self, pair: &Pair) -> Result<Statement> {
+        let second = || children(pair).nth(1).unwrap_or_else(|| first(pair));
+        Ok(match pair.as_rule() {
+            Rule::param => Statement::Param {
+                name: second().as_str().to_owned(),
+                value: self.expr(&last(pair))?,
+            },
+            Rule::load => Statement::Load {
+                path: self.string(&second())?,
+                is_written: !has(pair, Rule::WITHOUT),
+                span: self.span(pair),
+            },
+            Rule::kind => Statement::Kind(self.kind(pair)?),
+            Rule::repeat => {
+                let (times, mut body) = (self.expr(&second())?, Vec::new());
+                for inner in children(pair).skip(2) {
+                    body.extend(self.item(&inner)?);
+                }
+                Statement::Repeat { times, body }
+            }
+            Rule::tune => Statement::Tune(Box::new(self.tune(pair)?)),
+            _ => Statement::Command(self.command(pair)?),
+        })
+    }
+
+    fn names(&self, pair: &Pair) -> Result<Vec<Name>> {
+        let names =
+            children(pair).filter(|child| matches!(child.as_rule(), Rule::iri | Rule::prefixed));
+        names.map(|name| self.name(&name)).collect()
+    }
+
+    fn kind(&mut self, pair: &Pair) -> Result<Kind> {
+        let sort = match first(pair).as_rule() {
+            Rule::CLASS => Sort::Class,
+            Rule::SHAPE => Sort::Shape,
+            _ => Sort::Node,
+        };
+        let mut classes = self.names(pair)?;
+        let block = child(pair, Rule::block).map_or(Ok(Vec::new()), |block| self.block(&block))?;
+        Ok(Kind {
+            sort,
+            name: classes.remove(0),
+            classes,
+            block,
+        })
+    }
+
+    fn block(&mut self, pair: &Pair) -> Result<Block> {
+        children(pair)
+            .map(|entry| self.commented(&entry, |parser| parser.entry(&entry)))
+            .collect()
+    }
+
+    fn entry(&mut self, pair: &Pair) -> Result<Entry> {
+        Ok(match pair.as_rule() {
+            Rule::identity => Entry::Identity(
+                child(pair, Rule::value)
+                    .map(|value| self.value(&value))
+                    .transpose()?,
+                self.span(pair),
+            ),
+            Rule::one_of => {
+                let branches = all(pair, Rule::branch)
+                    .map(|branch| self.commented(&branch, |parser| parser.branch(&branch)));
+                Entry::OneOf(branches.collect::<Result<_>>()?)
+            }
+            _ => Entry::Line(Box::new(self.line(pair)?)),
+        })
+    }
+
+    fn branch(&mut self, pair: &Pair) -> Result<Branch> {
+        Ok(Branch {
+            name: child(pair, Rule::word).map(|name| name.as_str().to_owned()),
+            weight: self.optional(pair, Rule::operand)?,
+            span: self.span(&first(pair)),
+            block: self.block(&last(pair))?,
+        })
+    }
+
+    fn line(&self, pair: &Pair) -> Result<Line> {
+        let (value, span) = (self.value(&last(pair))?, self.span(pair));
+        let amount = match self.optional(pair, Rule::operand)? {
+            // `2-4 ;` must not pass for two values of -4.
+            Some(count)
+                if count.span.end == value.sampler.span.start
+                    || !starts_with_sign(&value.sampler) =>
+            {
+                return Err(Diagnostic::at(&span, "this line has a count and no value")
+                    .help("a line is a predicate, a count and a value: `ex:age 1 int(18, 99) ;`"));
+            }
+            Some(count) => Some(count.into()),
+            None => self.amount(pair)?,
+        };
+        Ok(Line {
+            predicate: self.name(&first(pair))?,
+            amount,
+            value,
+            span,
+        })
+    }
+
+    fn optional(&self, parent: &Pair, rule: Rule) -> Result<Option<Expr>> {
+        child(parent, rule).map(|pair| self.expr(&pair)).transpose()
+    }
+
+    fn amount(&self, parent: &Pair) -> Result<Option<Amount>> {
+        let Some(pair) = child(parent, Rule::amount) else {
+            return Ok(None);
+        };
+        let within = has(&pair, Rule::WITHIN)
+            .then(|| self.expr(&last(&pair)))
+            .transpose()?;
+        Ok(Some(Amount {
+            count: self.expr(&first(&pair))?,
+            within,
+        }))
+    }
+
+    /// The one child with this rule; a second is an error.
+    fn at_most_one<'a>(
+        &self,
+        parent: &Pair<'a>,
+        rule: Rule,
+        what: &str,
+    ) -> Result<Option<Pair<'a>>> {
+        match all(parent, rule).nth(1) {
+            Some(second) => Err(Diagnostic::at(
+                &self.span(&second),
+                format!("{what} is given twice"),
+            )),
+            None => Ok(child(parent, rule)),
+        }
+    }
+
+    fn by(&self, parent: &Pair) -> Result<Option<Expr>> {
+        self.at_most_one(parent, Rule::by, "BY")?
+            .map(|by| self.expr(&last(&by)))
+            .transpose()
+    }
+
+    fn mode(&self, parent: &Pair) -> Result<Mode> {
+        Ok(match self.at_most_one(parent, Rule::mode, "WITH")? {
+            Some(mode) if has(parent, Rule::UNIQUE) && !has(&mode, Rule::GLOBAL) => {
+                return Err(Diagnostic::at(
+                    &self.span(&mode),
+                    "UNIQUE already means WITH GLOBAL DISTINCT",
+                ));
+            }
+            Some(mode) if has(&mode, Rule::GLOBAL) => Mode::Global,
+            Some(mode) if has(&mode, Rule::REPEATABLE) => Mode::Repeatable,
+            Some(mode) if has(&mode, Rule::EVEN) => Mode::Even,
+            _ if has(parent, Rule::UNIQUE) => Mode::Global,
+            _ => Mode::Local,
+        })
+    }
+
+    fn value(&self, pair: &Pair) -> Result<Value> {
+        let relation = |pair: Pair| {
+            let relation = match (
+                has(&pair, Rule::NOT),
+                has(&pair, Rule::ABOVE),
+                has(&pair, Rule::BELOW),
+            ) {
+                (false, true, _) => Relation::Above,
+                (true, true, _) => Relation::NotAbove,
+                (false, _, true) => Relation::Below,
+                (true, _, true) => Relation::NotBelow,
+                _ => Relation::Unlike,
+            };
+            Ok((relation, self.name(&last(&pair))?))
+        };
+        Ok(Value {
+            sampler: self.expr(&child(pair, Rule::expr).unwrap_or_else(|| first(pair)))?,
+            by: self.by(pair)?,
+            mode: self.mode(pair)?,
+            relations: all(pair, Rule::relation)
+                .map(relation)
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    fn command(&self, pair: &Pair) -> Result<Command> {
+        let mut command = Command {
+            span: self.span(pair),
+            ..Command::default()
+        };
+        for part in children(pair) {
+            match (part.as_rule(), self.amount(&part)?) {
+                (Rule::clause, amount) => command.clauses.push(Clause {
+                    amount,
+                    mode: self.mode(&part)?,
+                    by: self.by(&part)?,
+                    members: self.members(&part)?,
+                    condition: child(&part, Rule::sparql)
+                        .map_or(Ok(Vec::new()), |group| self.sparql(&group))?,
+                    span: self.span(&part),
+                }),
+                (Rule::create, Some(amount)) => {
+                    command.create = Some(Create {
+                        amount,
+                        members: self.members(&part)?,
+                        span: self.span(&part),
+                    });
+                }
+                _ => command.connect = self.edges(&part)?,
+            }
+        }
+        Ok(command)
+    }
+
+    fn members(&self, parent: &Pair) -> Result<Vec<Member>> {
+        let selector = |pair: Pair| {
+            let branch = child(&pair, Rule::word).map(|word| word.as_str().to_owned());
+            Ok(Selector {
+                kind: self.name(&first(&pair))?,
+                branch,
+            })
+        };
+        let member = |pair: Pair| {
+            Ok(Member {
+                selectors: all(&pair, Rule::selector)
+                    .map(selector)
+                    .collect::<Result<_>>()?,
+                variable: child(&pair, Rule::variable)
+                    .map(|variable| variable.as_str()[1..].to_owned()),
+                span: self.span(&pair),
+            })
+        };
+        all(parent, Rule::members)
+            .flat_map(|members| children(&members))
+            .map(member)
+            .collect()
+    }
+
+    fn edges(&self, connect: &Pair) -> Result<Vec<Edge>> {
+        let mut edges = Vec::new();
+        for triples in all(connect, Rule::triples) {
+            for objects in all(&triples, Rule::objects) {
+                for object in all(&objects, Rule::object) {
+                    edges.push(Edge {
+                        subject: self.expr(&first(&triples))?,
+                        predicate: self.expr(&first(&objects))?,
+                        object: self.expr(&first(&object))?,
+                        by: self.by(&object)?,
+                    });
+                }
+            }
+        }
+        Ok(edges)
+    }
+
+    fn tune(&self, pair: &Pair) -> Result<Tune> {
+        let mut names = self.names(pair)?.into_iter();
+        let kind = names.next().expect("the grammar gives TUNE a name");
+        Ok(Tune {
+            kind,
+            predicate: child(pair, Rule::A)
+                .map(|a| self.name(&a))
+                .transpose()?
+                .or(names.next()),
+            count: self
+                .at_most_one(pair, Rule::expr, "COUNT")?
+                .map(|count| self.expr(&count))
+                .transpose()?,
+            value: self
+                .at_most_one(pair, Rule::value, "VALUE")?
+                .map(|value| self.value(&value))
+                .transpose()?,
+            by: self.by(pair)?,
+            span: self.span(pair),
+        })
+    }
+}
+
+fn starts_with_sign(expr: &Expr) -> bool {
+    matches!(&expr.form, Syntax::Number(number) if number.starts_with(['+', '-']))
+}

@@ -1,0 +1,377 @@
+//! Applies `TUNE` statements and `--set` to the rest of a plan.
+
+use indexmap::IndexSet;
+use oxrdf::NamedNode;
+
+use super::ast::*;
+use super::expr::{Expr, Operator, Syntax};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::rdf::graph::reachable;
+
+impl Plan {
+    /// Rewrites what each `TUNE` names, in order, and removes the `TUNE`. A repeated `PARAM`
+    /// replaces the earlier one.
+    pub fn apply_tuning(&mut self) -> Result<()> {
+        let mut tunes = Vec::new();
+        for item in std::mem::take(&mut self.items) {
+            match item.node {
+                Statement::Tune(tune) => tunes.push(tune),
+                Statement::Param { name, value } if self.param(&name).is_some() => {
+                    self.set(&name, value)?
+                }
+                _ => self.items.push(item),
+            }
+        }
+        tunes.iter().try_for_each(|tune| self.tune(tune))
+    }
+
+    fn param(&mut self, wanted: &str) -> Option<&mut Expr> {
+        self.items.iter_mut().find_map(|item| match &mut item.node {
+            Statement::Param { name, value } if name == wanted => Some(value),
+            _ => None,
+        })
+    }
+
+    /// Gives a declared parameter another value.
+    pub fn set(&mut self, name: &str, value: Expr) -> Result<()> {
+        if let Some(declared) = self.param(name) {
+            *declared = value;
+            return Ok(());
+        }
+        let names: Vec<&str> = self
+            .statements()
+            .filter_map(|statement| {
+                if let Statement::Param { name, .. } = statement {
+                    Some(name.as_str())
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let help = if names.is_empty() {
+            "it has no PARAM".into()
+        } else {
+            format!("its parameters are {}", names.join(", "))
+        };
+        Err(
+            Diagnostic::error(format!("the plan has no parameter `{name}`"))
+                .help(help)
+                .suggest(name, names),
+        )
+    }
+
+    fn tune(&mut self, tune: &Tune) -> Result<()> {
+        let known = self.kind_names();
+        if !known.contains(&tune.kind.iri) {
+            let name = self.prefixes.iri(&tune.kind.iri);
+            return Err(Diagnostic::at(
+                &tune.kind.span,
+                format!("the plan has no kind or class {name}"),
+            )
+            .help("`graphplan compile` prints the plan with its kinds")
+            .suggest(&name, known.iter().map(|kind| self.prefixes.iri(kind))));
+        }
+        let below = |class: NamedNode| {
+            let kinds = self
+                .kinds()
+                .filter(move |kind| kind.classes.iter().any(|above| above.iri == class));
+            kinds.map(|kind| kind.name.iri.clone())
+        };
+        let kinds = reachable([tune.kind.iri.clone()], below);
+        let Some(predicate) = &tune.predicate else {
+            return self.tune_creation(tune);
+        };
+        self.inherit_lines(&tune.kind.iri, &predicate.iri);
+        let (mut predicates, mut is_found) = (IndexSet::new(), false);
+        for item in &mut self.items {
+            if let Statement::Kind(kind) = &mut item.node
+                && kinds.contains(&kind.name.iri)
+            {
+                predicates.extend(
+                    lines_of(&kind.block)
+                        .iter()
+                        .map(|line| line.predicate.iri.clone()),
+                );
+                is_found |= tune_lines(&mut kind.block, tune, &predicate.iri);
+            }
+        }
+        // A link that the kind is the subject of comes first; failing that, one that points at it.
+        for is_subject in [true, false] {
+            let mut is_linked = false;
+            each_command(&mut self.items, &mut |command| {
+                let ends = command.connect.iter().enumerate().filter_map(|(at, edge)| {
+                    let (_, member) = binder(
+                        command,
+                        if is_subject {
+                            &edge.subject
+                        } else {
+                            &edge.object
+                        },
+                    )?;
+                    let is_kind = member
+                        .selectors
+                        .iter()
+                        .any(|selector| kinds.contains(&selector.kind.iri));
+                    Some((at, edge.predicate.as_name().filter(|_| is_kind)?.clone()))
+                });
+                let ends: Vec<_> = ends.collect();
+                if let Some((at, _)) = ends
+                    .iter()
+                    .find(|(_, iri)| *iri == predicate.iri && !is_found)
+                {
+                    is_linked = true;
+                    tune_link(command, *at, tune)?;
+                }
+                predicates.extend(ends.into_iter().map(|(_, iri)| iri));
+                Ok(())
+            })?;
+            is_found |= is_linked;
+        }
+        if is_found {
+            return Ok(());
+        }
+        let (kind, name) = (
+            self.prefixes.iri(&tune.kind.iri),
+            self.prefixes.iri(&predicate.iri),
+        );
+        let names: Vec<String> = predicates
+            .iter()
+            .map(|iri| self.prefixes.iri(iri))
+            .collect();
+        let help = match names.is_empty() {
+            true => format!("{kind} has no lines or links of its own"),
+            false => format!("it has {}", crate::diagnostic::some_of(&names, 12)),
+        };
+        Err(Diagnostic::at(
+            &predicate.span,
+            format!("{kind} has no line or link {name}"),
+        )
+        .help(help)
+        .suggest(&name, names))
+    }
+
+    fn kind_names(&self) -> IndexSet<NamedNode> {
+        let declared = self
+            .kinds()
+            .flat_map(|kind| std::iter::once(&kind.name).chain(&kind.classes));
+        let members = self
+            .commands()
+            .into_iter()
+            .flat_map(|command| members(command).map(|(_, member)| member));
+        declared
+            .chain(
+                members
+                    .flat_map(|member| &member.selectors)
+                    .map(|selector| &selector.kind),
+            )
+            .map(|name| name.iri.clone())
+            .collect()
+    }
+
+    /// Gives a kind its own copy of the lines it inherits, so that tuning them leaves its siblings alone.
+    fn inherit_lines(&mut self, name: &NamedNode, predicate: &NamedNode) {
+        let declaration = |name: &NamedNode| self.kinds().find(|kind| kind.name.iri == *name);
+        let above = |name: NamedNode| {
+            declaration(&name)
+                .into_iter()
+                .flat_map(|kind| &kind.classes)
+                .map(|class| class.iri.clone())
+        };
+        let has_line = |kind: &&Kind| {
+            lines_of(&kind.block)
+                .iter()
+                .any(|line| line.predicate.iri == *predicate)
+        };
+        let owner = reachable([name.clone()], above)
+            .iter()
+            .filter_map(declaration)
+            .find(has_line);
+        let Some(owner) = owner.filter(|owner| owner.name.iri != *name) else {
+            return;
+        };
+        let is_wanted = |entry: &&Commented<Entry>| matches!(&entry.node, Entry::Line(line) if line.predicate.iri == *predicate);
+        let copies: Block = owner.block.iter().filter(is_wanted).cloned().collect();
+        for item in &mut self.items {
+            match &mut item.node {
+                Statement::Kind(kind) if kind.name.iri == *name => {
+                    kind.block.extend(copies.clone())
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn tune_creation(&mut self, tune: &Tune) -> Result<()> {
+        let name = self.prefixes.iri(&tune.kind.iri);
+        let (Some(count), None, None) = (&tune.count, &tune.value, &tune.by) else {
+            return Err(
+                Diagnostic::at(&tune.span, "without a predicate, TUNE takes only a COUNT").help(
+                    format!("name the line or link: `TUNE {name} ex:predicate ...`"),
+                ),
+            );
+        };
+        let typed = self
+            .kinds()
+            .filter(|kind| kind.classes.iter().any(|class| class.iri == tune.kind.iri));
+        let typed: Vec<NamedNode> = typed.map(|kind| kind.name.iri.clone()).collect();
+        // The kind's own CREATE has no FOR. Where it has none, the one that makes it is meant.
+        for kinds in [vec![tune.kind.iri.clone()], typed] {
+            for needs_top_level in [true, false] {
+                let mut is_found = false;
+                each_command(&mut self.items, &mut |command| {
+                    let is_eligible = command.clauses.is_empty() || !needs_top_level;
+                    if let Some(create) = command.create.as_mut().filter(|_| is_eligible)
+                        && create
+                            .members
+                            .iter()
+                            .flat_map(|member| &member.selectors)
+                            .any(|made| kinds.contains(&made.kind.iri))
+                    {
+                        create.amount.count = count.clone();
+                        is_found = true;
+                    }
+                    Ok(())
+                })?;
+                if is_found {
+                    return Ok(());
+                }
+            }
+        }
+        Err(Diagnostic::at(
+            &tune.kind.span,
+            format!("no command creates {name}"),
+        ))
+    }
+}
+
+fn each_command(
+    items: &mut [Commented<Statement>],
+    visit: &mut dyn FnMut(&mut Command) -> Result<()>,
+) -> Result<()> {
+    items.iter_mut().try_for_each(|item| match &mut item.node {
+        Statement::Command(command) => visit(command),
+        Statement::Repeat { body, .. } => each_command(body, visit),
+        _ => Ok(()),
+    })
+}
+
+fn tune_lines(block: &mut Block, tune: &Tune, predicate: &NamedNode) -> bool {
+    let mut is_found = false;
+    for entry in block {
+        match &mut entry.node {
+            Entry::OneOf(branches) => {
+                branches.iter_mut().for_each(|branch| {
+                    is_found |= tune_lines(&mut branch.node.block, tune, predicate)
+                });
+            }
+            Entry::Line(line) if line.predicate.iri == *predicate => {
+                is_found = true;
+                if let Some(count) = &tune.count {
+                    let within = line.amount.take().and_then(|amount| amount.within);
+                    line.amount = Some(Amount {
+                        count: count.clone(),
+                        within,
+                    });
+                }
+                if let Some(value) = &tune.value {
+                    // What the shapes say of order and uniqueness stays in force, as the WITHIN does.
+                    let old = std::mem::replace(&mut line.value, value.clone());
+                    line.value.relations.splice(0..0, old.relations);
+                    if value.mode == Mode::Local {
+                        line.value.mode = old.mode;
+                    }
+                }
+                line.value.by = tune.by.clone().or(line.value.by.take());
+            }
+            _ => {}
+        }
+    }
+    is_found
+}
+
+/// Each member with the position of its clause; those of `CREATE` come after the last.
+fn members(command: &Command) -> impl Iterator<Item = (usize, &Member)> {
+    let lists = command
+        .clauses
+        .iter()
+        .map(|clause| &clause.members)
+        .chain(command.create.iter().map(|create| &create.members));
+    lists
+        .enumerate()
+        .flat_map(|(at, members)| members.iter().map(move |member| (at, member)))
+}
+
+fn binder<'a>(command: &'a Command, end: &Expr) -> Option<(usize, &'a Member)> {
+    members(command).find(|(_, member)| match &end.form {
+        Syntax::Variable(name) => member.variable.as_ref() == Some(name),
+        Syntax::Name(iri) => member
+            .selectors
+            .iter()
+            .any(|selector| selector.kind.iri == *iri),
+        _ => false,
+    })
+}
+
+/// Tunes the clause that binds the later end of the edge.
+fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
+    let Edge {
+        subject, object, ..
+    } = &command.connect[edge];
+    let (subject, object) = (
+        binder(command, subject).map(|(at, _)| at),
+        binder(command, object).map(|(at, _)| at),
+    );
+    let refuse = |message: &str, help: &str| {
+        Err(Diagnostic::at(&tune.span, message)
+            .label(&command.span, "the link is made here")
+            .help(help))
+    };
+    if object.is_some() && tune.value.is_some() {
+        return refuse(
+            "VALUE does not apply to a link between nodes",
+            "tune its COUNT or BY, or the lines of the linked kind",
+        );
+    }
+    let at = subject.max(object).unwrap_or(0);
+    if object.is_some() && at == command.clauses.len() && tune.by.is_some() {
+        return refuse(
+            "BY does not apply: this link creates new nodes and picks none",
+            "a distribution of how many goes after COUNT",
+        );
+    }
+    match (
+        command.clauses.get_mut(at),
+        &mut command.create,
+        &tune.count,
+    ) {
+        (Some(clause), _, Some(count)) => {
+            let is_share = |expr: &Expr| matches!(expr.form, Syntax::Percent(_));
+            let is_range_of_shares =
+                matches!(&count.form, Syntax::Binary(low, Operator::Range, _) if is_share(low));
+            // `COUNT 30%` means what it does on a line. After an inner FOR, `30%` would be a share.
+            let count = match at > 0 && is_share(count) && !is_range_of_shares {
+                true => Expr {
+                    span: count.span.clone(),
+                    ..Expr::call("chance", [count.clone()])
+                },
+                false => count.clone(),
+            };
+            clause.amount = Some(Amount {
+                count,
+                within: clause.amount.take().and_then(|amount| amount.within),
+            });
+        }
+        (None, Some(create), Some(count)) => create.amount.count = count.clone(),
+        _ => {}
+    }
+    let edge = &mut command.connect[edge];
+    if let Some(value) = &tune.value {
+        (edge.object, edge.by) = (value.sampler.clone(), value.by.clone());
+    }
+    let by = match command.clauses.get_mut(at).filter(|_| object.is_some()) {
+        Some(clause) => &mut clause.by,
+        None => &mut edge.by,
+    };
+    *by = tune.by.clone().or(by.take());
+    Ok(())
+}
