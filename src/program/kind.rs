@@ -1,0 +1,154 @@
+//! GRR's class value samplers: all that a new node of one kind gets.
+
+use indexmap::IndexSet;
+use oxrdf::NamedNode;
+
+use crate::diagnostic::Span;
+use crate::plan::ast::{Mode, Relation};
+use crate::sample::count::Count;
+use crate::sample::offsets::PERIOD;
+use crate::sample::permutation::Permutation;
+use crate::sample::stream::{Key, Weights};
+use crate::sample::template::{NameId, Symbol};
+use crate::sample::value::{Sampler, Window};
+
+pub type KindId = usize;
+
+/// A node is 16 bits of kind and 48 of number; two values of the kind are reserved.
+pub const MOST_KINDS: usize = (1 << 16) - 2;
+
+/// The predicate of the line that makes a node's IRI.
+pub const IDENTITY: NameId = NameId::MAX;
+
+pub struct Kind {
+    pub name: NameId,
+    /// What the names of its nodes start with: `Person` in `Person-12`.
+    pub label: String,
+    /// The number of its first node; past those that loaded files already use.
+    pub first_number: u64,
+    pub types: Vec<NameId>,
+    /// The names that a `FOR` finds it under.
+    pub classes: IndexSet<NamedNode>,
+    pub identity: Identity,
+    /// In the order in which they are written, each predicate's together.
+    pub lines: Vec<Line>,
+    /// The lines, each after those it depends on.
+    pub order: Vec<usize>,
+    /// Each after the one that it is nested in.
+    pub choices: Vec<OneOf>,
+    /// The `FOR` variables that its samplers read.
+    pub variables: Vec<(Symbol, Span)>,
+    /// Those of them that it is counted by.
+    pub counted_per: Vec<Symbol>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Identity {
+    Numbered,
+    Blank,
+    Fixed,
+    /// By the line whose predicate is [`IDENTITY`].
+    Sampled,
+}
+
+#[derive(Clone)]
+pub struct OneOf {
+    pub key: Key,
+    pub weights: Weights,
+    pub names: Vec<Option<String>>,
+    pub guard: Option<Guard>,
+}
+
+/// Holds for the nodes that took this branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Guard {
+    pub choice: usize,
+    pub branch: usize,
+}
+
+impl Guard {
+    /// Branches repeat with the period of offsets, so that their nodes can be numbered.
+    pub fn holds(self, choices: &[OneOf], number: u64) -> bool {
+        let choice = &choices[self.choice];
+        choice.weights.draw(&mut choice.key.stream(number % PERIOD)) == self.branch
+            && choice
+                .guard
+                .is_none_or(|outer| outer.holds(choices, number))
+    }
+
+    /// This guard and those that enclose it.
+    pub fn chain(self, choices: &[OneOf]) -> impl Iterator<Item = Guard> + Clone {
+        std::iter::successors(Some(self), |guard| choices[guard.choice].guard)
+    }
+}
+
+pub struct Line {
+    pub predicate: NameId,
+    pub guard: Option<Guard>,
+    pub count: Count,
+    /// One value for each of this predicate, in place of the count.
+    pub copies: Option<NameId>,
+    /// Fewer values than this are an error.
+    pub least: u64,
+    pub sampler: Sampler,
+    pub mode: Mode,
+    pub key: Key,
+    /// Leaves room for the lines that must lie above or below this one.
+    pub window: Window,
+    /// The lines that bound its values.
+    pub bounds: Vec<(Relation, usize)>,
+    /// The lines whose values it must not repeat.
+    pub avoids: Vec<usize>,
+    /// What to draw in order to know this line: its dependencies, then itself.
+    pub needs: Vec<usize>,
+    /// The running number that its values share, if it uses one.
+    pub counter: Option<usize>,
+    pub unique: Option<Unique>,
+    pub span: Span,
+}
+
+/// Turns a value's running number into an index of the sampler.
+pub struct Unique {
+    pub size: u64,
+    pub order: Order,
+    /// Spreads the indexes over a sampler with more than `size` values.
+    pub stride: u128,
+}
+
+pub enum Order {
+    Shuffled(Permutation),
+    Listed(Vec<u32>),
+}
+
+impl Unique {
+    pub fn index(&self, number: u64) -> u128 {
+        let place = match &self.order {
+            Order::Shuffled(shuffle) => shuffle.apply(number),
+            Order::Listed(order) => order[number as usize].into(),
+        };
+        let jitter = if self.stride > 1 {
+            u128::from(crate::sample::stream::mix(place)) % self.stride
+        } else {
+            0
+        };
+        u128::from(place) * self.stride + jitter
+    }
+}
+
+impl Kind {
+    pub fn lines_of(&self, predicate: NameId) -> impl Iterator<Item = usize> + Clone {
+        (0..self.lines.len()).filter(move |&line| self.lines[line].predicate == predicate)
+    }
+
+    /// What to draw in order to know these lines.
+    pub fn needs_of(&self, lines: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut needs: Vec<usize> = lines
+            .flat_map(|line| &self.lines[line].needs)
+            .copied()
+            .collect();
+        let mut seen = IndexSet::new();
+        needs.retain(|&line| seen.insert(line));
+        needs
+    }
+}

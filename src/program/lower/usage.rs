@@ -1,0 +1,212 @@
+//! What a plan makes and what it reads, to warn where the two miss each other.
+
+use indexmap::IndexSet;
+use oxrdf::NamedNode;
+use oxrdf::vocab::{rdf, rdfs};
+
+use super::Lowerer;
+use crate::diagnostic::Diagnostic;
+use crate::plan::ast::{self, Lexeme, Name};
+use crate::program::command::End;
+use crate::program::kind::{IDENTITY, KindId};
+use crate::program::{TYPE, command};
+use crate::rdf::graph::Graph;
+use crate::sample::template::NameId;
+use crate::sample::value::Sampler;
+
+/// Grows command by command, so it tells what the next one can see.
+#[derive(Default)]
+pub struct Usage {
+    /// Every name that is declared or stands in a `CREATE`, anywhere in the plan.
+    pub named_kinds: IndexSet<NamedNode>,
+    pub created: IndexSet<KindId>,
+    pub predicates: IndexSet<NamedNode>,
+    /// Classes given by a line, a `CONNECT` or a loaded file.
+    pub asserted: IndexSet<NamedNode>,
+    /// Some node is given a class that is known only at run time.
+    pub asserts_any: bool,
+}
+
+impl Usage {
+    pub fn note_loaded(&mut self, graph: &Graph) {
+        let type_id = graph.id(rdf::TYPE);
+        let predicates: IndexSet<_> = graph.facts().iter().map(|fact| fact[1]).collect();
+        let classes: IndexSet<_> = graph
+            .facts()
+            .iter()
+            .filter(|fact| Some(fact[1]) == type_id)
+            .map(|fact| fact[2])
+            .collect();
+        self.predicates.extend(
+            predicates
+                .into_iter()
+                .filter_map(|id| graph.iri(id))
+                .cloned(),
+        );
+        self.asserted
+            .extend(classes.into_iter().filter_map(|id| graph.iri(id)).cloned());
+    }
+}
+
+/// The IRIs that a sampler gives, if it gives nothing but constant ones.
+pub fn constant_names(sampler: &Sampler) -> Option<Vec<NameId>> {
+    match sampler {
+        Sampler::Constant(_, drawn) => Some(vec![drawn.name?]),
+        Sampler::Choice(choice) => Some(
+            choice
+                .options
+                .iter()
+                .map(constant_names)
+                .collect::<Option<Vec<_>>>()?
+                .concat(),
+        ),
+        _ => None,
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn note_named_kinds(&mut self) {
+        let creates = self
+            .plan
+            .commands()
+            .into_iter()
+            .flat_map(|command| &command.create);
+        let created = creates
+            .flat_map(|create| &create.members)
+            .flat_map(|member| &member.selectors)
+            .map(|made| &made.kind);
+        let declared = self
+            .plan
+            .kinds()
+            .filter(|kind| kind.sort != ast::Sort::Node)
+            .map(|kind| &kind.name);
+        self.usage.named_kinds = created
+            .chain(declared)
+            .map(|name| name.iri.clone())
+            .collect();
+        self.usage.named_kinds.retain(|name| {
+            self.declarations
+                .get(name)
+                .is_none_or(|kind| kind.sort != ast::Sort::Node)
+        });
+        self.usage
+            .predicates
+            .extend([rdf::TYPE.into(), rdfs::SUB_CLASS_OF.into()]);
+    }
+
+    pub(super) fn note_command(&mut self, command: &command::Command) {
+        let created = command
+            .create
+            .iter()
+            .flat_map(|create| &create.kinds)
+            .filter(|&&kind| self.usage.created.insert(kind));
+        let lines = created
+            .flat_map(|&kind| &self.kinds[kind].lines)
+            .filter(|line| line.predicate != IDENTITY);
+        let mut made: Vec<(NameId, Option<&Sampler>)> = lines
+            .map(|line| (line.predicate, Some(&line.sampler)))
+            .collect();
+        for edge in &command.edges {
+            let object = if let End::Sampled(sampler) = &edge.object {
+                Some(sampler)
+            } else {
+                None
+            };
+            made.extend(edge.predicates.iter().map(|&predicate| (predicate, object)));
+        }
+        let iri = |name: NameId| self.tables.names[name as usize].clone();
+        for (predicate, object) in made {
+            self.usage.predicates.insert(iri(predicate));
+            match (predicate, object.and_then(constant_names)) {
+                (TYPE, Some(classes)) => self.usage.asserted.extend(classes.into_iter().map(iri)),
+                (TYPE, None) => self.usage.asserts_any = true,
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn warn_of_empty_class(&mut self, class: &Name) {
+        let name = self.show(&class.iri);
+        let warning = Diagnostic::warning(format!(
+            "this FOR matches nothing: no earlier command creates {name}"
+        ));
+        let created = self
+            .usage
+            .created
+            .iter()
+            .flat_map(|&kind| &self.kinds[kind].classes)
+            .chain(&self.usage.asserted);
+        let warning = warning
+            .label(&class.span, "there are none yet")
+            .help("a command sees only what the commands above it have made")
+            .suggest(&name, created.map(|known| self.show(known)));
+        self.warnings.push(warning);
+    }
+
+    /// Whether there was something to warn of.
+    pub(super) fn warn_of_unknown_predicates(
+        &mut self,
+        clause: &ast::Clause,
+        read: &IndexSet<NamedNode>,
+    ) -> bool {
+        let before = self.warnings.len();
+        for token in &clause.condition {
+            // In a REPEAT, a later round may well see what this one does not.
+            if let Lexeme::Name(iri) = &token.lexeme
+                && read.contains(iri)
+                && !self.usage.predicates.contains(iri)
+                && !self.is_connected_somewhere(iri)
+            {
+                let name = self.show(iri);
+                let warning = Diagnostic::warning(format!(
+                    "this pattern matches nothing: no earlier command makes {name}"
+                ))
+                .label(&token.span, "read here")
+                .suggest(
+                    &name,
+                    self.usage.predicates.iter().map(|known| self.show(known)),
+                );
+                self.warnings.push(warning);
+            }
+        }
+        self.warnings.len() > before
+    }
+
+    fn is_connected_somewhere(&self, predicate: &NamedNode) -> bool {
+        let connects = |command: &&ast::Command| {
+            command
+                .connect
+                .iter()
+                .any(|edge| edge.predicate.as_name() == Some(predicate))
+        };
+        self.params.contains_key("round") && self.plan.commands().iter().any(connects)
+    }
+
+    pub(super) fn warn_of_unused_kinds(&mut self) {
+        let in_use: IndexSet<&NamedNode> = self
+            .usage
+            .created
+            .iter()
+            .flat_map(|&kind| &self.kinds[kind].classes)
+            .collect();
+        let undeclared = self
+            .usage
+            .named_kinds
+            .iter()
+            .filter(|name| !self.declarations.contains_key(name));
+        let undeclared: Vec<String> = undeclared.map(|name| self.show(name)).collect();
+        let unused = self
+            .plan
+            .kinds()
+            .filter(|kind| !in_use.contains(&kind.name.iri) && !kind.block.is_empty());
+        let warning = |kind: &ast::Kind| {
+            let name = self.show(&kind.name.iri);
+            Diagnostic::warning(format!("nothing creates {name}"))
+                .label(&kind.name.span, "declared here")
+                .help(format!("add `CREATE $scale {{{name}}}`"))
+                .suggest(&name, &undeclared)
+        };
+        let warnings: Vec<_> = unused.map(warning).collect();
+        self.warnings.extend(warnings);
+    }
+}

@@ -1,0 +1,122 @@
+//! Finds the queries that are triple patterns and comparisons, which run on the integer
+//! relations directly. All others stay with spareval.
+
+use std::cmp::Ordering::{Greater, Less};
+
+use oxrdf::{Term, Variable};
+use spargebra::algebra::{Expression, GraphPattern};
+use spargebra::term::{NamedNodePattern, TermPattern};
+
+use crate::program::command::Command;
+use crate::program::query::{Filter, Native, Operand, Step, peel_filters};
+
+pub fn join_natively(command: &mut Command) {
+    for clause in &mut command.clauses {
+        let Some(query) = &mut clause.query else {
+            continue;
+        };
+        let mut builder = Builder {
+            variables: query.variables.clone(),
+            native: Native::default(),
+        };
+        let members = clause
+            .members
+            .iter()
+            .enumerate()
+            .filter(|(_, member)| query.outputs.contains(&member.column));
+        builder
+            .native
+            .steps
+            .extend(members.map(|(at, member)| Step::Member(member.column, at)));
+        if builder.pattern(&query.pattern).is_some() {
+            (query.variables, query.native) = (builder.variables, Some(builder.native));
+        }
+    }
+}
+
+struct Builder {
+    variables: Vec<Variable>,
+    native: Native,
+}
+
+impl Builder {
+    fn pattern(&mut self, pattern: &GraphPattern) -> Option<()> {
+        let (conditions, GraphPattern::Bgp { patterns }) = peel_filters(pattern) else {
+            return None;
+        };
+        for triple in patterns {
+            let NamedNodePattern::NamedNode(predicate) = &triple.predicate else {
+                return None;
+            };
+            let step = Step::Triple(
+                self.end(&triple.subject),
+                self.constant(predicate.clone()),
+                self.end(&triple.object),
+            );
+            self.native.steps.push(step);
+        }
+        for condition in conditions {
+            let step = Step::Filter(self.filter(condition)?);
+            self.native.steps.push(step);
+        }
+        Some(())
+    }
+
+    fn end(&mut self, end: &TermPattern) -> Operand {
+        match end {
+            TermPattern::Variable(variable) => self.slot(variable),
+            TermPattern::BlankNode(node) => self.slot(&Variable::new_unchecked(node.to_string())),
+            TermPattern::NamedNode(iri) => Operand::Constant(self.constant(iri.clone())),
+            TermPattern::Literal(literal) => Operand::Constant(self.constant(literal.clone())),
+        }
+    }
+
+    fn slot(&mut self, variable: &Variable) -> Operand {
+        Operand::Slot(
+            self.variables
+                .iter()
+                .position(|known| known == variable)
+                .unwrap_or_else(|| {
+                    self.variables.push(variable.clone());
+                    self.variables.len() - 1
+                }),
+        )
+    }
+
+    fn constant(&mut self, term: impl Into<Term>) -> usize {
+        self.native.constants.push(term.into());
+        self.native.constants.len() - 1
+    }
+
+    fn operand(&mut self, expression: &Expression) -> Option<Operand> {
+        match expression {
+            Expression::Variable(variable) => Some(self.slot(variable)),
+            Expression::NamedNode(iri) => Some(Operand::Constant(self.constant(iri.clone()))),
+            Expression::Literal(literal) => Some(Operand::Constant(self.constant(literal.clone()))),
+            _ => None,
+        }
+    }
+
+    fn filter(&mut self, expression: &Expression) -> Option<Filter> {
+        use Expression as E;
+        Some(match expression {
+            E::Equal(a, b) => Filter::Equal(self.operand(a)?, self.operand(b)?),
+            E::SameTerm(a, b) => Filter::SameTerm(self.operand(a)?, self.operand(b)?),
+            E::Less(a, b) => Filter::Order(self.operand(a)?, Less, false, self.operand(b)?),
+            E::LessOrEqual(a, b) => Filter::Order(self.operand(a)?, Less, true, self.operand(b)?),
+            E::Greater(a, b) => Filter::Order(self.operand(a)?, Greater, false, self.operand(b)?),
+            E::GreaterOrEqual(a, b) => {
+                Filter::Order(self.operand(a)?, Greater, true, self.operand(b)?)
+            }
+            E::In(a, list) => Filter::Any(
+                list.iter()
+                    .map(|b| Some(Filter::Equal(self.operand(a)?, self.operand(b)?)))
+                    .collect::<Option<_>>()?,
+            ),
+            E::Not(inner) => Filter::Not(Box::new(self.filter(inner)?)),
+            E::And(a, b) => Filter::All(vec![self.filter(a)?, self.filter(b)?]),
+            E::Or(a, b) => Filter::Any(vec![self.filter(a)?, self.filter(b)?]),
+            _ => return None,
+        })
+    }
+}
