@@ -1,0 +1,198 @@
+//! Evaluates a program into RDF: first which nodes and rows exist, then their triples in blocks.
+
+mod build;
+mod edges;
+mod emit;
+mod id;
+mod join;
+mod keep;
+mod nested;
+mod passes;
+mod query;
+mod relation;
+pub(crate) mod report;
+mod rows;
+pub(crate) mod schedule;
+mod space;
+mod sparql;
+pub(crate) mod specimen;
+mod values;
+mod worker;
+mod world;
+
+use std::io::Write;
+use std::sync::Arc;
+
+use oxrdf::NamedNode;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::output::encode::Encoding;
+use crate::output::writer::Syntax;
+use crate::program::Program;
+use crate::program::kind::Identity;
+use crate::rdf::prefixes::Prefixes;
+use crate::rdf::vocab;
+use crate::sample::value::Form;
+use emit::{Block, Emitter};
+use report::Report;
+use schedule::{Scheduler, blocks};
+
+pub struct Settings {
+    pub encoding: Encoding,
+    pub graph: Option<NamedNode>,
+    pub threads: usize,
+    /// Which part to write, from 1, and of how many.
+    pub shard: (u64, u64),
+    /// Whether to measure each command's time and triples.
+    pub is_timed: bool,
+}
+
+/// How far a run is.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub share: f64,
+    pub triples: u64,
+    pub bytes: u64,
+}
+
+/// A block on its way round, with the share of the run that it stands for.
+#[derive(Default)]
+struct Job {
+    block: Block,
+    spare: Vec<u8>,
+    share: f64,
+}
+
+pub fn run(
+    program: Program,
+    settings: &Settings,
+    out: &mut dyn Write,
+    observe: &mut dyn FnMut(Progress),
+) -> Result<Report> {
+    generate(program, settings, out, observe).map(|(report, _)| report)
+}
+
+/// Settles the nodes and rows and writes nothing. Returns the warnings known by then.
+pub fn rehearse(program: Program, threads: usize) -> Result<Vec<Diagnostic>> {
+    let built = build::build(program, &Scheduler::new(threads)?)?;
+    Ok(Report::new(
+        &built.world,
+        built.workers.iter(),
+        Progress::default(),
+        true,
+    )
+    .warnings)
+}
+
+fn generate(
+    program: Program,
+    settings: &Settings,
+    out: &mut dyn Write,
+    observe: &mut dyn FnMut(Progress),
+) -> Result<(Report, world::World)> {
+    let prefixes = output_prefixes(&program);
+    let (encoding, graph) = (settings.encoding, settings.graph.as_ref());
+    let frame = encoding.frame(&prefixes, graph)?;
+    let scheduler = Scheduler::new(settings.threads)?;
+    let build::Built {
+        world,
+        mut notes,
+        workers,
+    } = build::build(program, &scheduler)?;
+    let passes = passes::lay_out(&world, &mut notes);
+    let syntax = Syntax::new(
+        encoding.format,
+        &prefixes,
+        &world.program.tables.names,
+        &world.program.tables.forms,
+        graph,
+    );
+    let emitter = Emitter::new(&world, syntax, settings.is_timed);
+
+    let weight = |pass: &passes::Pass, steps: &std::ops::Range<u64>| {
+        pass.weight.max(0.25) * (steps.end - steps.start) as f64
+    };
+    let total: f64 = passes
+        .iter()
+        .map(|pass| weight(pass, &pass.shard(settings.shard)))
+        .sum();
+    let jobs = passes.into_iter().map(Arc::new).flat_map(|pass| {
+        blocks(pass.shard(settings.shard), pass.block_size())
+            .map(move |steps| (pass.clone(), steps))
+    });
+    let work = |(pass, steps): (Arc<passes::Pass>, _), job: &mut Job| {
+        job.share = weight(&pass, &steps) / total;
+        emitter.block(&pass.walk, steps, &mut job.block)?;
+        encoding.block(&mut job.block.writer.out, &mut job.spare)
+    };
+    let failed = |error| Diagnostic::io("write the output", &error);
+    let mut progress = Progress {
+        bytes: (frame.header.len() + frame.footer.len()) as u64,
+        ..Progress::default()
+    };
+    let mut states = Vec::new();
+    out.write_all(&frame.header).map_err(failed)?;
+    scheduler.run(jobs, &mut states, work, |job| {
+        let writer = &job.block.writer;
+        let separator = if progress.triples > 0 && writer.triples > 0 {
+            &frame.separator[..]
+        } else {
+            &[]
+        };
+        out.write_all(separator)
+            .and_then(|()| out.write_all(&writer.out))
+            .map_err(failed)?;
+        progress.share += job.share;
+        progress.triples += writer.triples;
+        progress.bytes += (separator.len() + writer.out.len()) as u64;
+        observe(progress);
+        Ok(())
+    })?;
+    out.write_all(&frame.footer)
+        .and_then(|()| out.flush())
+        .map_err(failed)?;
+    let workers = workers
+        .iter()
+        .chain(states.iter().map(|job| &job.block.worker));
+    Ok((
+        Report::new(&world, workers, progress, settings.shard.1 == 1),
+        world,
+    ))
+}
+
+/// The plan's prefixes, and those that the output needs besides.
+fn output_prefixes(program: &Program) -> Prefixes {
+    let mut prefixes = program.prefixes.clone();
+    let datatypes = program
+        .tables
+        .forms
+        .iter()
+        .skip(Form::INTEGER as usize + 1)
+        .filter_map(|form| {
+            if let Form::Typed(iri) = form {
+                Some(iri)
+            } else {
+                None
+            }
+        });
+    for (name, namespace) in vocab::BUILT_IN {
+        let is_used = program
+            .tables
+            .names
+            .iter()
+            .skip(1)
+            .chain(datatypes.clone())
+            .any(|iri| iri.as_str().starts_with(namespace));
+        if is_used || (name == "rdfs" && !program.axioms.is_empty()) {
+            prefixes.ensure(name, namespace);
+        }
+    }
+    if program
+        .kinds
+        .iter()
+        .any(|kind| kind.identity == Identity::Numbered)
+    {
+        prefixes.ensure("id", &program.base);
+    }
+    prefixes
+}

@@ -1,0 +1,84 @@
+//! Runs blocks on a thread pool and hands their results over in order.
+
+use std::collections::VecDeque;
+use std::sync::mpsc;
+
+use rayon::ThreadPool;
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// Parsers and templates recurse. Only the pages that are touched take memory.
+pub const STACK_BYTES: usize = 256 << 20;
+
+/// Without a pool, all runs on the calling thread.
+#[derive(Default)]
+pub struct Scheduler(Option<ThreadPool>);
+
+impl Scheduler {
+    pub fn new(threads: usize) -> Result<Self> {
+        let pool = || {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .stack_size(STACK_BYTES)
+                .build()
+        };
+        let pool = (threads > 1).then(pool).transpose();
+        pool.map(Self)
+            .map_err(|error| Diagnostic::error(format!("cannot start {threads} threads: {error}")))
+    }
+
+    /// Calls `work` for each job on some thread, then `consume` on this one, in the jobs' order.
+    /// A few states go round, which bounds the memory; they are left in `states`.
+    pub fn run<J: Send, S: Default + Send>(
+        &self,
+        jobs: impl Iterator<Item = J>,
+        states: &mut Vec<S>,
+        work: impl Fn(J, &mut S) -> Result<()> + Sync,
+        mut consume: impl FnMut(&mut S) -> Result<()>,
+    ) -> Result<()> {
+        let Some(pool) = &self.0 else {
+            let mut state = states.pop().unwrap_or_default();
+            for job in jobs {
+                work(job, &mut state).and_then(|()| consume(&mut state))?;
+            }
+            states.push(state);
+            return Ok(());
+        };
+        let (work, mut jobs, mut running) = (&work, jobs.fuse(), VecDeque::new());
+        pool.in_place_scope_fifo(|scope| {
+            loop {
+                for job in jobs
+                    .by_ref()
+                    .take(2 * pool.current_num_threads() + 2 - running.len())
+                {
+                    let (mut state, (sender, receiver)) =
+                        (states.pop().unwrap_or_default(), mpsc::sync_channel(1));
+                    // After a failure no one listens any more.
+                    scope.spawn_fifo(move |_| {
+                        drop(sender.send(work(job, &mut state).map(|()| state)))
+                    });
+                    running.push_back(receiver);
+                }
+                let Some(oldest) = running.pop_front() else {
+                    return Ok(());
+                };
+                let mut state = oldest
+                    .recv()
+                    .map_err(|_| Diagnostic::error("a worker thread failed"))??;
+                consume(&mut state)?;
+                states.push(state);
+            }
+        })
+    }
+}
+
+/// Cuts a range into blocks.
+pub fn blocks(
+    range: std::ops::Range<u64>,
+    size: u64,
+) -> impl Iterator<Item = std::ops::Range<u64>> {
+    let end = range.end;
+    range
+        .step_by(size as usize)
+        .map(move |start| start..end.min(start + size))
+}

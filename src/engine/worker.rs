@@ -1,0 +1,106 @@
+//! What one thread reuses from block to block, so that the hot path allocates nothing.
+
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+use super::id::Id;
+use super::nested::Scratch;
+use super::rows::Cursor;
+use super::values::Record;
+use crate::program::kind::KindId;
+use crate::sample::template::NameId;
+use crate::sample::value::Drawn;
+
+const REMEMBERED: usize = 1 << 12;
+
+#[derive(Default)]
+pub struct Worker {
+    pub cursors: ByCommand<Cursor>,
+    pub scratch: ByCommand<Vec<Scratch>>,
+    pub tallies: ByCommand<Tally>,
+    /// Spares, since drawing one node's values may need another's.
+    pub records: Vec<Record>,
+    pub rows: Vec<Vec<Id>>,
+    /// The lines that ran out of different values.
+    pub short_lines: FxHashSet<(KindId, usize)>,
+    remembered: Vec<Remembered>,
+}
+
+/// A value of a node that others refer to: mostly the IRI of a parent.
+#[derive(Clone, Default)]
+pub struct Remembered {
+    pub key: Option<(Id, NameId)>,
+    pub drawn: Option<Drawn>,
+    pub text: Vec<u8>,
+}
+
+impl Worker {
+    /// The one place where this value can be remembered. It may hold another.
+    #[inline]
+    pub fn remembered(&mut self, node: Id, predicate: NameId) -> &mut Remembered {
+        if self.remembered.is_empty() {
+            self.remembered.resize(REMEMBERED, Remembered::default());
+        }
+        let start =
+            crate::sample::stream::mix((node.bits() - node.number()) | u64::from(predicate));
+        &mut self.remembered[start.wrapping_add(node.number()) as usize % REMEMBERED]
+    }
+}
+
+/// Grows as commands are met.
+#[derive(Default)]
+pub struct ByCommand<T>(pub Vec<T>);
+
+impl<T: Default> ByCommand<T> {
+    #[inline]
+    pub fn of(&mut self, command: usize) -> &mut T {
+        if command >= self.0.len() {
+            self.0.resize_with(command + 1, T::default);
+        }
+        &mut self.0[command]
+    }
+}
+
+/// What one command did.
+#[derive(Clone, Default)]
+pub struct Tally {
+    pub time: Duration,
+    pub triples: u64,
+    pub queries: u64,
+    pub hits: u64,
+    pub cache_bytes: u64,
+    pub clauses: Vec<Outcome>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    pub was_asked: bool,
+    pub had_results: bool,
+    /// The first time that it asked for more than there was: how many, of how many.
+    pub shortfall: Option<(u64, u64)>,
+}
+
+impl Tally {
+    #[inline]
+    pub fn clause(&mut self, clause: usize) -> &mut Outcome {
+        if clause >= self.clauses.len() {
+            self.clauses.resize(clause + 1, Outcome::default());
+        }
+        &mut self.clauses[clause]
+    }
+
+    pub fn add(&mut self, other: &Tally) {
+        self.time += other.time;
+        self.triples += other.triples;
+        self.queries += other.queries;
+        self.hits += other.hits;
+        self.cache_bytes += other.cache_bytes;
+        for (at, theirs) in other.clauses.iter().enumerate() {
+            let ours = self.clause(at);
+            ours.was_asked |= theirs.was_asked;
+            ours.had_results |= theirs.had_results;
+            ours.shortfall = ours.shortfall.or(theirs.shortfall);
+        }
+    }
+}

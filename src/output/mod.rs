@@ -1,0 +1,6 @@
+//! Writers: from values to bytes, and from bytes to a file that is whole or not there.
+
+pub(crate) mod encode;
+pub(crate) mod file;
+pub(crate) mod format;
+pub(crate) mod writer;
