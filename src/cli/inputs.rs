@@ -1,0 +1,128 @@
+//! The arguments that lead to a plan, which several commands share.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::console::Console;
+use crate::api::plan::{CompileOptions, Plan, refuse_warnings};
+use crate::api::run::RunOptions;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::program::Program;
+use crate::shacl::compile::Fill;
+
+#[derive(clap::Args)]
+pub struct Inputs {
+    /// Shapes in any RDF syntax, plans and tuning files (.grr); - is standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// How much of what the shapes leave optional to generate
+    #[arg(long, default_value = "typical", value_parser = one_of(&[("minimal", Fill::Minimal), ("typical", Fill::Typical), ("full", Fill::Full)]))]
+    fill: Fill,
+    /// Existing nodes, such as a code list, that sh:class links draw from
+    #[arg(long, value_name = "FILE")]
+    data: Vec<PathBuf>,
+    /// Refuse the input if there is any warning about it
+    #[arg(long)]
+    strict: bool,
+    /// Give a PARAM of the plan another value
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+    /// Change one line or link, as in 'schema:Person schema:email COUNT 30%'
+    #[arg(long, value_name = "LINE")]
+    tune: Vec<String>,
+}
+
+#[derive(clap::Args)]
+pub struct Size {
+    /// How many nodes each top-level shape gets: 100000, 100_000 or 1e5 [default: the plan's, or 100]
+    #[arg(long, value_name = "N", value_parser = scale, allow_negative_numbers = true)]
+    scale: Option<f64>,
+    /// The same seed gives the same data
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+}
+
+impl Size {
+    pub fn options(&self) -> RunOptions {
+        RunOptions {
+            scale: self.scale,
+            seed: self.seed,
+            ..RunOptions::default()
+        }
+    }
+}
+
+pub fn one_of<T: Copy + Send + Sync + 'static>(
+    values: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let named = |name: String| {
+        values
+            .iter()
+            .find(|(known, _)| *known == name)
+            .unwrap_or(&values[0])
+            .1
+    };
+    PossibleValuesParser::new(values.iter().map(|(name, _)| *name)).map(named)
+}
+
+fn scale(text: &str) -> Result<f64, String> {
+    let number = text
+        .replace('_', "")
+        .parse::<f64>()
+        .ok()
+        .filter(|number| number.is_finite() && *number >= 0.0);
+    number.ok_or_else(|| "write a number, 0 or more, such as 100000, 100_000 or 1e5".into())
+}
+
+impl Inputs {
+    /// Shows the warnings.
+    pub fn plan(&self, console: &Console) -> Result<Plan> {
+        let options = CompileOptions {
+            fill: self.fill,
+            strict: self.strict,
+            data: self.data.clone(),
+        };
+        let mut plan = Plan::load(&self.inputs, &options)?;
+        console.warn(plan.warnings());
+        for line in &self.tune {
+            let has_keyword = line
+                .split_whitespace()
+                .next()
+                .is_some_and(|word| word.eq_ignore_ascii_case("TUNE"));
+            plan.continue_with(
+                "--tune",
+                &format!("{}{line}", if has_keyword { "" } else { "TUNE " }),
+            )?;
+        }
+        for setting in &self.set {
+            let (name, value) = setting.split_once('=').ok_or_else(|| {
+                Diagnostic::error(format!("`--set {setting}` has no value"))
+                    .help("write `--set name=value`")
+            })?;
+            plan.set(name.trim().trim_start_matches('$'), value)?;
+        }
+        Ok(plan)
+    }
+
+    /// Shows the warnings.
+    pub fn program(&self, plan: &Plan, options: &RunOptions, console: &Console) -> Result<Program> {
+        let mut warnings = Vec::new();
+        let program = plan.program(options, &mut warnings)?;
+        if self.strict {
+            refuse_warnings(&warnings)?;
+        }
+        console.warn(&warnings);
+        Ok(program)
+    }
+
+    /// All files that were read.
+    pub fn files(&self, program: &Program) -> Vec<PathBuf> {
+        self.inputs
+            .iter()
+            .chain(&self.data)
+            .chain(&program.files)
+            .cloned()
+            .collect()
+    }
+}

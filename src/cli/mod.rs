@@ -1,0 +1,100 @@
+//! The command line: arguments, messages and exit codes.
+
+mod check;
+mod compile;
+mod console;
+mod inputs;
+mod run;
+mod validate;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::api::on_large_stack;
+use crate::diagnostic::Result;
+use crate::output::file::{Output, remove_unfinished};
+use console::Console;
+
+const EXAMPLES: &str = "\
+Examples:
+  graphplan run shapes.ttl --scale 1e5 -o data.ttl     conforming data from SHACL shapes
+  graphplan compile shapes.ttl -o plan.grr             a plan to edit
+  graphplan run plan.grr --scale 1e7 -o data.nt.gz     run it
+  graphplan validate data.ttl --shapes shapes.ttl      check any data
+
+Exit status: 0 done, 1 the data does not conform, 2 refused or failed.";
+
+/// Synthetic RDF that conforms to your SHACL shapes, from a plan that you can edit
+#[derive(Parser)]
+#[command(name = "graphplan", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print only errors: no progress, warnings or summary
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Turn shapes into a plan that you can edit
+    Compile(compile::Arguments),
+    /// Generate RDF from shapes or a plan
+    Run(run::Arguments),
+    /// Show all errors and warnings without generating
+    Check(check::Arguments),
+    /// Check data against SHACL shapes
+    Validate(validate::Arguments),
+    /// Print a script that completes graphplan's arguments in a shell
+    #[command(after_help = "Example:\n  source <(graphplan completions bash)")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a command that did not fail ended.
+#[derive(PartialEq)]
+enum Verdict {
+    Done,
+    DoesNotConform,
+}
+
+/// The `graphplan` binary. Not part of the library's supported interface.
+pub fn main() -> ExitCode {
+    let Arguments { command, quiet } = Arguments::parse();
+    let console = Console::new(quiet);
+    // Without a handler a signal still ends the process; only a named temporary file would stay.
+    ctrlc::try_set_handler(|| {
+        remove_unfinished();
+        std::process::exit(130);
+    })
+    .ok();
+    match on_large_stack(|| execute(command, &console)) {
+        Ok(Verdict::Done) => ExitCode::SUCCESS,
+        Ok(Verdict::DoesNotConform) => ExitCode::from(1),
+        Err(error) if error.io_kind() == Some(ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            console.show(&error);
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn execute(command: Command, console: &Console) -> Result<Verdict> {
+    match command {
+        Command::Compile(arguments) => compile::execute(&arguments, console),
+        Command::Run(arguments) => run::execute(&arguments, console),
+        Command::Check(arguments) => check::execute(&arguments, console),
+        Command::Validate(arguments) => validate::execute(&arguments, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "graphplan", &mut script);
+            Output::create(None, &[])?
+                .put(&script)
+                .map(|()| Verdict::Done)
+        }
+    }
+}

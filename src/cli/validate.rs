@@ -1,0 +1,77 @@
+//! `graphplan validate`
+
+use std::path::PathBuf;
+
+use super::Verdict;
+use super::console::{Console, grouped};
+use crate::api::validation::Validation;
+use crate::diagnostic::Result;
+use crate::output::file::Output;
+use crate::rdf::input::Input;
+use crate::rdf::read::read_data;
+
+/// How many failing constraints are shown; the report has all.
+const MOST_SHOWN: usize = 25;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  graphplan validate data.ttl --shapes shapes.ttl
+  graphplan validate part-*.nt.gz --shapes shapes.ttl --report report.ttl")]
+pub struct Arguments {
+    /// Data in any RDF syntax, also compressed; - is standard input
+    #[arg(required = true, value_name = "DATA")]
+    data: Vec<PathBuf>,
+    /// SHACL Core shapes; give it once for each file
+    #[arg(long, required = true, value_name = "FILE")]
+    shapes: Vec<PathBuf>,
+    /// Write the standard validation report, in Turtle
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+}
+
+pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
+    let mut warnings = Vec::new();
+    let inputs = [&arguments.data[..], &arguments.shapes[..]].concat();
+    let output = arguments
+        .report
+        .as_deref()
+        .map(|path| Output::create(Some(path), &inputs))
+        .transpose()?;
+    let shapes = arguments
+        .shapes
+        .iter()
+        .map(|path| Input::open(path, &mut warnings))
+        .collect::<Result<_>>()?;
+    let validation = Validation::new(read_data(&arguments.data, &mut warnings)?, shapes, warnings)?;
+    console.warn(validation.warnings());
+    if let Some(output) = output {
+        output.put(validation.report().as_bytes())?;
+    }
+    Ok(conclude(&validation, &validation.failures(), console))
+}
+
+/// Shows the failures and a closing line.
+pub fn conclude(
+    validation: &Validation,
+    failures: &[crate::Diagnostic],
+    console: &Console,
+) -> Verdict {
+    let triples = grouped(validation.data.facts().len() as u64);
+    if validation.conforms() {
+        console.say(&format!("conforms: {triples} triples"));
+        return Verdict::Done;
+    }
+    console.warn(&failures[..failures.len().min(MOST_SHOWN)]);
+    let hidden = if failures.len() > MOST_SHOWN {
+        format!("; the first {MOST_SHOWN} are shown")
+    } else {
+        String::new()
+    };
+    let results = grouped(validation.findings.len() as u64);
+    console.say(&format!(
+        "does not conform: {results} results from {} constraints in {triples} triples{hidden}",
+        failures.len()
+    ));
+    Verdict::DoesNotConform
+}

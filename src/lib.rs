@@ -1,0 +1,51 @@
+//! Synthetic RDF from SHACL shapes and hand-written plans.
+//!
+//! Shapes compile to a [`Plan`], which can be printed, tuned and run:
+//!
+//! ```
+//! use graphplan::{CompileOptions, Format, Plan, RunOptions};
+//!
+//! let shapes = r#"
+//!     @prefix sh: <http://www.w3.org/ns/shacl#> .
+//!     @prefix ex: <http://example.org/> .
+//!     ex:PetShape sh:targetClass ex:Pet ;
+//!         sh:property [ sh:path ex:legs ; sh:minCount 1 ; sh:maxCount 1 ; sh:in ( 2 4 ) ] .
+//! "#;
+//! let mut plan = Plan::compile(shapes, &CompileOptions::default())?;
+//! plan.tune("TUNE ex:Pet ex:legs VALUE choice(4 => 9, 2 => 1)")?;
+//!
+//! let mut options = RunOptions::default();
+//! options.scale = Some(50.0);
+//! options.format = Format::NTriples;
+//! let mut data = Vec::new();
+//! let summary = plan.run(&mut data, &options)?;
+//! assert_eq!(summary.triples, 100);
+//!
+//! let triples = plan.triples(&options)?.collect::<Result<Vec<_>, _>>()?;
+//! assert!(graphplan::validate(triples, shapes)?.conforms());
+//! # Ok::<(), graphplan::Diagnostic>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod api;
+mod cli;
+mod diagnostic;
+mod engine;
+mod output;
+mod plan;
+mod program;
+mod rdf;
+mod sample;
+mod shacl;
+
+pub use api::plan::{CompileOptions, Plan};
+pub use api::run::{RunOptions, Summary};
+pub use api::validation::{Validation, validate};
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use diagnostic::Diagnostic;
+pub use output::format::{Compression, Format};
+pub use oxrdf;
+pub use program::optimize::Cache;
+pub use shacl::compile::Fill;

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    graphplan::run_command_line()
+}
