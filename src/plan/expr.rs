@@ -152,6 +152,30 @@ impl Expr {
         }
     }
 
+    /// The same as [`Expr::walk`], to change them.
+    pub fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        visit(self);
+        match &mut self.form {
+            Syntax::Group(inner) | Syntax::Typed(inner, _) | Syntax::Tagged(inner, _) => {
+                inner.walk_mut(visit)
+            }
+            Syntax::Binary(left, _, right) => [left, right]
+                .into_iter()
+                .for_each(|side| side.walk_mut(visit)),
+            Syntax::Call(_, arguments) => arguments
+                .iter_mut()
+                .for_each(|argument| argument.walk_mut(visit)),
+            Syntax::Template(pieces) => {
+                for piece in pieces {
+                    if let Piece::Hole(hole) = piece {
+                        hole.walk_mut(visit);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// Calls `visit` on this expression and all inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);

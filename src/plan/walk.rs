@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::ast::*;
-use super::expr::{Expr, Piece, Syntax};
+use super::expr::{Expr, Syntax};
 use crate::diagnostic::Span;
 
 type Visit<'a> = &'a mut dyn FnMut(&mut Expr);
@@ -61,10 +61,10 @@ impl Plan {
 fn items(all: &mut [Commented<Statement>], visit: Visit) {
     for item in all {
         match &mut item.node {
-            Statement::Param { value, .. } => expr(value, visit),
+            Statement::Param { value, .. } => value.walk_mut(visit),
             Statement::Kind(kind) => block(&mut kind.block, visit),
             Statement::Repeat { times, body } => {
-                expr(times, visit);
+                times.walk_mut(visit);
                 items(body, visit);
             }
             Statement::Command(Command {
@@ -88,7 +88,7 @@ fn items(all: &mut [Commented<Statement>], visit: Visit) {
                 of_clauses
                     .chain(create.iter_mut().map(|create| &mut create.amount.count))
                     .chain(of_edges)
-                    .for_each(|part| expr(part, visit));
+                    .for_each(|part| part.walk_mut(visit));
             }
             Statement::Load { .. } | Statement::Tune(_) => {}
         }
@@ -106,7 +106,7 @@ fn block(entries: &mut Block, visit: Visit) {
                         .node
                         .weight
                         .iter_mut()
-                        .for_each(|weight| expr(weight, visit));
+                        .for_each(|weight| weight.walk_mut(visit));
                     block(&mut branch.node.block, visit);
                 }
                 continue;
@@ -117,29 +117,6 @@ fn block(entries: &mut Block, visit: Visit) {
             .flat_map(|value| value.by.iter_mut().chain([&mut value.sampler]));
         of_value
             .chain(amount.map(|amount| &mut amount.count))
-            .for_each(|part| expr(part, visit));
-    }
-}
-
-fn expr(outer: &mut Expr, visit: Visit) {
-    visit(outer);
-    match &mut outer.form {
-        Syntax::Group(inner) | Syntax::Typed(inner, _) | Syntax::Tagged(inner, _) => {
-            expr(inner, visit)
-        }
-        Syntax::Binary(left, _, right) => {
-            [left, right].into_iter().for_each(|side| expr(side, visit))
-        }
-        Syntax::Call(_, arguments) => arguments
-            .iter_mut()
-            .for_each(|argument| expr(argument, visit)),
-        Syntax::Template(pieces) => {
-            for piece in pieces {
-                if let Piece::Hole(hole) = piece {
-                    expr(hole, visit);
-                }
-            }
-        }
-        _ => {}
+            .for_each(|part| part.walk_mut(visit));
     }
 }

@@ -35,6 +35,7 @@ pub struct Shape {
     pub messages: Vec<Literal>,
     /// It has the type `sh:NodeShape`, and is not deactivated.
     pub is_declared: bool,
+    pub is_deactivated: bool,
     pub span: Span,
 }
 
@@ -49,6 +50,7 @@ impl Shape {
             severity: vocab::term(SH, "Violation"),
             messages: Vec::new(),
             is_declared: false,
+            is_deactivated: false,
             span: Span::default(),
         }
     }

@@ -163,7 +163,10 @@ impl<'a> Reader<'a> {
             shape.span = span;
         }
         if self.is_set(node, "deactivated") {
-            return Ok(shape);
+            return Ok(Shape {
+                is_deactivated: true,
+                ..shape
+            });
         }
         let mut orders = Vec::new();
         for ([_, predicate, object], span) in graph.statements(node) {

@@ -78,6 +78,12 @@ impl Lowerer<'_> {
                     f64::min
                 })(self.number(a)?, self.number(b)?)
             }
+            Syntax::Call(function, _) if function.eq_ignore_ascii_case("round") => self
+                .number(&arguments::<1>(resolved, "round(a)")?[0])?
+                .round(),
+            Syntax::Call(function, _) if function.eq_ignore_ascii_case("floor") => self
+                .number(&arguments::<1>(resolved, "floor(a)")?[0])?
+                .floor(),
             _ => return Err(self.mismatch(resolved, "a number")),
         };
         if number.is_finite() {
@@ -162,7 +168,8 @@ impl Lowerer<'_> {
                 Count::Chance(self.share(&arguments::<1>(expr, "chance(80%)")?[0])?),
             ),
             Syntax::Call(function, _)
-                if !["min", "max"].contains(&function.to_lowercase().as_str()) =>
+                if !["min", "max", "round", "floor"]
+                    .contains(&function.to_lowercase().as_str()) =>
             {
                 let distribution = self.ranked_distribution(expr)?;
                 let most = if matches!(distribution, Distribution::Zipf(_)) && most == MOST {

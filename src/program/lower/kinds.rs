@@ -148,7 +148,12 @@ impl<'a> Lowerer<'a> {
                 .collect(),
             _ => IndexSet::from([self.tables.name(&name.iri)]),
         };
-        let label = self.label(&name.iri, sort);
+        // A class that only stands above others leaves its name to a kind that has nodes.
+        let label = if self.usage.made.contains(&name.iri) {
+            self.label(&name.iri, sort)
+        } else {
+            String::new()
+        };
         let kind = Kind {
             name: self.tables.name(&name.iri),
             first_number: self.first_free_number(&label),

@@ -245,9 +245,9 @@ impl<'a> Lowerer<'a> {
         for item in items {
             self.expansions.set(0);
             match &item.node {
-                Statement::Command(command) => {
-                    drop(self.attempt(|lowerer| lowerer.command(command)))
-                }
+                Statement::Command(command) => self
+                    .attempt(|lowerer| lowerer.command(command))
+                    .unwrap_or(()),
                 Statement::Repeat { times, body } => {
                     let outer = self.params.get("round").cloned();
                     for round in 1..=self.whole(times)? {

@@ -19,6 +19,8 @@ use crate::sample::value::Sampler;
 pub struct Usage {
     /// Every name that is declared or stands in a `CREATE`, anywhere in the plan.
     pub named_kinds: IndexSet<NamedNode>,
+    /// Those of them that stand in a `CREATE`.
+    pub made: IndexSet<NamedNode>,
     pub created: IndexSet<KindId>,
     pub predicates: IndexSet<NamedNode>,
     /// Classes given by a line, a `CONNECT` or a loaded file.
@@ -80,6 +82,7 @@ impl Lowerer<'_> {
             .kinds()
             .filter(|kind| kind.sort != ast::Sort::Node)
             .map(|kind| &kind.name);
+        self.usage.made = created.clone().map(|name| name.iri.clone()).collect();
         self.usage.named_kinds = created
             .chain(declared)
             .map(|name| name.iri.clone())

@@ -1,20 +1,134 @@
-/// x
-#[derive(Clone, Copy, Debug, Default)]
+//! Compiles shapes to a plan. What is generated conforms, and what cannot be met is said.
+//!
+//! `theory` restates the shapes as formulas. `solver` closes them into kinds of nodes, `parts` and
+//! `property` find each kind's values in the domains of `terms`, and `layout` decides how many
+//! nodes there are and writes the plan. A small run is validated at the end, as a safety net.
+
+mod advice;
+mod blame;
+mod clash;
+mod demands;
+mod existing;
+mod formula;
+mod languages;
+mod layout;
+mod order;
+mod pairs;
+mod parts;
+mod property;
+pub(crate) mod realism;
+mod route;
+mod search;
+mod solution;
+mod solver;
+mod terms;
+mod theory;
+
+use std::path::PathBuf;
+
+use indexmap::IndexSet;
+
+use super::model::{ShapeId, Shapes};
+use super::notices::Notices;
+use super::read::read_shapes;
+use crate::diagnostic::{Diagnostic, Result, Source};
+use crate::plan::ast::{Plan, Statement};
+use crate::plan::parse::parse;
+use crate::rdf::graph::Graph;
+use crate::rdf::read::read_data;
+use existing::Existing;
+use layout::Failure;
+use solver::Solver;
+use theory::Theory;
+
+/// How much of what the shapes leave optional is generated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Fill {
-    /** a */
+    /// Only what is required.
     Minimal,
-    /** a */
+    /// Most optional values, in counts between the bounds.
     #[default]
     Typical,
-    /** a */
+    /// Every optional property.
     Full,
 }
-pub fn compile(
-    _: &crate::rdf::graph::Graph,
-    _: &str,
-    _: Fill,
-    _: &[std::path::PathBuf],
-    _: &mut Vec<crate::Diagnostic>,
-) -> crate::diagnostic::Result<crate::plan::ast::Plan> {
-    Err(crate::Diagnostic::error("shapes cannot be compiled yet"))
+
+/// `names` are the files of the graph, for messages.
+pub(crate) fn compile(
+    graph: &Graph,
+    names: &str,
+    fill: Fill,
+    data: &[PathBuf],
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Plan> {
+    let shapes = read_shapes(graph, warnings)?;
+    if shapes.all.is_empty() {
+        let help = match warnings.first() {
+            Some(warning) => format!("{warning:#}"),
+            None => "a shape has the type sh:NodeShape, a target or sh:property; `graphplan infer` makes shapes from data".into(),
+        };
+        return Err(Diagnostic::error(format!("there are no SHACL shapes in {names}")).help(help));
+    }
+    let existing = (!data.is_empty())
+        .then(|| read_data(data, warnings).map(Existing))
+        .transpose()?;
+    let (mut notices, mut dropped) = (Notices::default(), IndexSet::new());
+    let mut plan = solve(&shapes, fill, existing.as_ref(), &mut dropped, &mut notices)?;
+    let loads = data.iter().map(|path| Statement::Load {
+        path: path.to_string_lossy().into(),
+        is_written: true,
+        span: Default::default(),
+    });
+    plan.items.splice(1..1, loads.map(Into::into));
+    warnings.extend(notices.into_warnings());
+    // Reading the text back makes sure that nothing runs which could not be saved and edited.
+    let plan = parse(
+        &Source::new("the compiled plan", plan.to_string()),
+        &Plan::default(),
+    )?;
+    warnings.extend(advice::check_sample(&plan, &shapes, &dropped)?);
+    Ok(plan)
+}
+
+/// Tries to meet all shapes, and lets those of a lower severity give way where that fails.
+fn solve(
+    shapes: &Shapes,
+    fill: Fill,
+    existing: Option<&Existing>,
+    dropped: &mut IndexSet<ShapeId>,
+    notices: &mut Notices,
+) -> Result<Plan> {
+    loop {
+        let attempt = |is_cautious| {
+            let mut solver = Solver::new(Theory::new(shapes, fill, dropped), is_cautious, existing);
+            layout::lay_out(&mut solver).map(|(plan, roots)| (plan, roots, solver))
+        };
+        let Failure { clash, what, span } =
+            match attempt(true).or_else(|failure| attempt(false).map_err(|_| failure)) {
+                Ok((plan, roots, mut solver)) => {
+                    advice::advise(&mut solver, &roots, notices);
+                    return Ok(plan);
+                }
+                Err(failure) => *failure,
+            };
+        let is_droppable = |id: &ShapeId| shapes.all[*id].is_soft() && !dropped.contains(id);
+        let blamed = clash
+            .origins
+            .iter()
+            .map(|(shape, _)| *shape)
+            .find(is_droppable);
+        let Some(soft) = blamed.or_else(|| advice::soft_ancestor(shapes, &clash, is_droppable))
+        else {
+            return Err(clash.into_error(&what, &span, shapes));
+        };
+        let message = "these shapes of severity Warning or Info clash with others, and are not met";
+        notices.add(
+            message,
+            "validation will report them, but no violation",
+            advice::title(shapes, soft),
+            clash.spans(shapes).into_iter().map(|(span, _)| span),
+        );
+        dropped.insert(soft);
+    }
 }

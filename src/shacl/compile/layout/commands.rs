@@ -1,0 +1,254 @@
+//! Writes the commands: populations, then children, then links to nodes that exist.
+
+use oxrdf::NamedNode;
+
+use super::Roots;
+use super::declarations::{amount, remark};
+use super::names::{self, Names};
+use super::populations::{Link, Mode, Populations};
+use crate::diagnostic::Span;
+use crate::plan::ast::{
+    self, Clause, Command, Commented, Create, Edge, Member, Plan, Selector, Statement, Token,
+};
+use crate::plan::expr::Expr;
+use crate::shacl::compile::formula::{Marker, Node};
+use crate::shacl::compile::solution::{KindId, Source};
+use crate::shacl::compile::solver::Solver;
+use crate::shacl::compile::theory::steps_of;
+use crate::shacl::model::Step;
+
+pub fn write(
+    solver: &mut Solver,
+    roots: &Roots,
+    populations: &Populations,
+    names: &Names,
+    plan: &mut Plan,
+) {
+    let sized = names.kinds.keys().filter_map(|&kind| {
+        let create = Create {
+            amount: populations.own_size(kind, roots)?.into(),
+            members: vec![Member::of(names.of(kind), None)],
+            span: Span::default(),
+        };
+        Some(
+            Statement::Command(Command {
+                create: Some(create),
+                ..Command::default()
+            })
+            .into(),
+        )
+    });
+    section(plan, "Populations", sized.collect());
+    let position: rustc_hash::FxHashMap<KindId, usize> =
+        populations.order.iter().copied().zip(0..).collect();
+    let (mut children, mut others): (Vec<&Link>, Vec<&Link>) = populations
+        .links
+        .iter()
+        .filter(|link| link.mode != Mode::Dropped)
+        .partition(|link| link.mode == Mode::Children);
+    children.sort_by_key(|link| position[&link.owner]);
+    others.sort_by_key(|link| names.kinds.get_index_of(&link.owner));
+    for (links, title) in [(children, "New nodes for each"), (others, "Links from")] {
+        for same_owner in links.chunk_by(|a, b| a.owner == b.owner) {
+            let commands = same_owner.iter().map(|link| Commented {
+                comments: remark(solver, link.shape).into_iter().collect(),
+                node: Statement::Command(command(solver, link, names)),
+                remark: None,
+            });
+            section(
+                plan,
+                &format!(
+                    "{title} {}",
+                    names.prefixes.iri(&names.of(same_owner[0].owner))
+                ),
+                commands.collect(),
+            );
+        }
+    }
+}
+
+fn section(plan: &mut Plan, title: &str, mut items: Vec<Commented<Statement>>) {
+    if let Some(first) = items.first_mut() {
+        first
+            .comments
+            .splice(0..0, [format!("---- {title} ----"), String::new()]);
+    }
+    plan.items.extend(items);
+}
+
+fn command(solver: &mut Solver, link: &Link, names: &Names) -> Command {
+    let owner = names.of(link.owner);
+    let mut source = Member::of(owner.clone(), None);
+    source.selectors[0].branch = link
+        .branch
+        .map(|branch| names::branches(solver, link.owner)[&branch].clone());
+    let each = |member| Clause {
+        members: vec![member],
+        ..Clause::default()
+    };
+    let edges = |from: &Expr, to: &Expr| -> Vec<Edge> {
+        let edge = |step: &Step| match step.is_inverse {
+            true => Edge::new(to.clone(), step.predicate.clone(), from.clone()),
+            false => Edge::new(from.clone(), step.predicate.clone(), to.clone()),
+        };
+        link.steps.iter().map(edge).collect()
+    };
+    let targets: Vec<NamedNode> = match &link.group.source {
+        Source::Existing(class, _) => vec![class.clone()],
+        Source::Terms(..) | Source::Chosen(_) => {
+            // The subjects are listed nodes. `choice` keeps one from reading as a variable.
+            let subjects = match &link.group.source {
+                Source::Terms(alternatives, _) => alternatives
+                    .iter()
+                    .flat_map(|tests| tests.listed().unwrap_or_default())
+                    .collect(),
+                Source::Chosen(nodes) => nodes.clone(),
+                _ => Vec::new(),
+            };
+            let subjects = subjects
+                .iter()
+                .filter_map(Expr::term)
+                .take(link.group.count as usize);
+            let connect = subjects
+                .flat_map(|subject| {
+                    edges(&Expr::name(owner.clone()), &Expr::call("choice", [subject]))
+                })
+                .collect();
+            return Command {
+                clauses: vec![each(source)],
+                connect,
+                ..Command::default()
+            };
+        }
+        _ => link
+            .targets()
+            .iter()
+            .map(|&target| widest_name(solver, link, target, names))
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect(),
+    };
+    let may_be_itself = link.mode == Mode::Shared
+        && solver.kinds[link.owner].supply.bounds.least == 0
+        && targets.iter().any(|name| {
+            *name == owner
+                || names
+                    .instances
+                    .get(name)
+                    .is_some_and(|kinds| kinds.contains(&link.owner))
+        });
+    let needs_variables = may_be_itself
+        || targets.len() > 1
+        || targets.contains(&owner)
+        || link
+            .steps
+            .iter()
+            .any(|step| step.predicate == oxrdf::vocab::rdf::TYPE);
+    let selectors = targets
+        .iter()
+        .map(|name| Selector {
+            kind: name.clone().into(),
+            branch: None,
+        })
+        .collect();
+    let target = Member {
+        selectors,
+        variable: needs_variables.then(|| "b".into()),
+        span: Span::default(),
+    };
+    source.variable = needs_variables.then(|| "a".into());
+    let connect = match needs_variables {
+        true => edges(&Expr::variable("a"), &Expr::variable("b")),
+        false => edges(&Expr::name(owner), &Expr::name(targets[0].clone())),
+    };
+    let count = amount(link.amount, link.group.within, link.mode != Mode::Children);
+    if link.mode == Mode::Children {
+        let create = Create {
+            amount: count,
+            members: vec![target],
+            span: Span::default(),
+        };
+        return Command {
+            clauses: vec![each(source)],
+            create: Some(create),
+            connect,
+            span: Span::default(),
+        };
+    }
+    let pick = Clause {
+        amount: Some(count),
+        mode: if link.mode == Mode::Balanced {
+            ast::Mode::Even
+        } else {
+            ast::Mode::Local
+        },
+        condition: if may_be_itself {
+            Token::inequality("a", "b")
+        } else {
+            Vec::new()
+        },
+        ..each(target)
+    };
+    Command {
+        clauses: vec![each(source), pick],
+        connect,
+        ..Command::default()
+    }
+}
+
+/// The class that the link asks for, if every instance of it would do; else the kind itself.
+fn widest_name(solver: &mut Solver, link: &Link, target: KindId, names: &Names) -> NamedNode {
+    let goal: Vec<_> = link
+        .group
+        .goal
+        .iter()
+        .copied()
+        .filter(|&part| !matches!(*solver.theory.node(part), Node::Marker(Marker::Given(..))))
+        .collect();
+    let asked = solver
+        .theory
+        .unfolded(goal.iter().copied(), false)
+        .into_iter()
+        .filter(|part| part.is_positive());
+    let asked: Vec<NamedNode> = asked
+        .filter_map(|part| {
+            if let Node::Class(class, _) = &*solver.theory.node(part) {
+                Some(class.clone())
+            } else {
+                None
+            }
+        })
+        .collect();
+    let is_free = link.mode == Mode::Shared && !link.group.is_exact;
+    let suits = |class: &NamedNode| {
+        let kinds = names.instances.get(class).map_or(&[][..], Vec::as_slice);
+        kinds.contains(&target)
+            && solver
+                .existing
+                .is_none_or(|existing| existing.instances(class).is_empty())
+            && kinds.iter().all(|&kind| {
+                let minds_links = |solver: &mut Solver| {
+                    let facts = solver.kinds[kind].facts.clone();
+                    let mut steps: Vec<Step> = facts
+                        .held
+                        .iter()
+                        .flat_map(|&held| steps_of(&solver.theory.node(held)))
+                        .collect();
+                    facts.open.iter().for_each(|&open| {
+                        steps.extend(solver.theory.footprint(open).steps.iter().cloned())
+                    });
+                    link.steps
+                        .iter()
+                        .any(|step| step.is_inverse || steps.contains(&step.reversed()))
+                };
+                kind == target
+                    || (!minds_links(solver)
+                        && goal.iter().all(|&part| solver.entails(kind, part, 0)))
+            })
+    };
+    asked
+        .into_iter()
+        .filter(|_| is_free)
+        .find(suits)
+        .unwrap_or_else(|| names.of(target))
+}

@@ -1,0 +1,546 @@
+//! Constraints between the values of two properties.
+//!
+//! Where a plan can say it (`ABOVE`, `UNLIKE`), it is left to the plan. Otherwise the values are
+//! divided beforehand, around a pivot or into two sets, and solved again.
+
+use indexmap::IndexSet;
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode, Term};
+
+use super::clash::Clash;
+use super::formula::{Formula, Marker, Node, Origin, TRUE};
+use super::order::make_room;
+use super::realism;
+use super::route::Route;
+use super::search::Facts;
+use super::solution::{KindId, Property, Source};
+use super::solver::Solver;
+use super::terms::{Domain, Tests};
+use crate::plan::ast::Relation;
+use crate::rdf::graph::reachable;
+use crate::rdf::vocab::{self, DEFAULT_BASE};
+use crate::shacl::model::{Bound, NodeKinds, Pair, Step, Test};
+
+/// How many values of each side are tried as pivots.
+const SAMPLES: usize = 12;
+
+/// One constraint, and where its two sides are among the properties.
+struct Sides {
+    formula: Formula,
+    pair: Pair,
+    routes: [Route; 2],
+    at: [Option<usize>; 2],
+    origin: Origin,
+}
+
+impl Solver<'_> {
+    pub fn settle_pairs(
+        &mut self,
+        kind: KindId,
+        facts: &Facts,
+        properties: &mut [Property],
+    ) -> Result<(), Clash> {
+        let given = self.given_steps(facts);
+        for &formula in &facts.held {
+            let Node::Pair(pair, Some(route), other, origin) = &*self.theory.node(formula) else {
+                continue;
+            };
+            let routes = [route.clone(), Route::forward(other.clone())];
+            let at = [0, 1].map(|side| {
+                properties.iter().position(|property| {
+                    routes[side]
+                        .as_step()
+                        .is_some_and(|step| property.steps.contains(step))
+                })
+            });
+            let sides = Sides {
+                formula,
+                pair: *pair,
+                routes,
+                at,
+                origin: *origin,
+            };
+            let is_given = sides
+                .routes
+                .iter()
+                .any(|route| route.as_step().is_some_and(|step| given.contains(step)));
+            let is_empty = at
+                .iter()
+                .flatten()
+                .any(|&side| properties[side].groups.is_empty());
+            let is_met = match (pair, at) {
+                _ if is_given || self.is_settled(facts, &sides, 1) => true,
+                _ if !formula.is_positive() => false,
+                (Pair::Equals, _) => route.as_step().is_some(),
+                _ if is_empty => true,
+                (Pair::Disjoint, [Some(a), Some(b)]) => a != b && self.keep_apart(properties, a, b),
+                (Pair::LessThan | Pair::LessThanOrEquals, [Some(a), Some(b)]) if a != b => {
+                    if !self.is_settled(facts, &sides, 0) {
+                        return Err(self.common_datatype(
+                            kind,
+                            &sides,
+                            [&properties[a], &properties[b]],
+                        ));
+                    }
+                    let can_order = self.are_intervals([&properties[a], &properties[b]])
+                        && !depends_on(properties, a, b);
+                    if can_order {
+                        let relation = if *pair == Pair::LessThan {
+                            Relation::Above
+                        } else {
+                            Relation::NotBelow
+                        };
+                        let lower = properties[a].steps[0].predicate.clone();
+                        properties[b].relations.push((relation, lower));
+                    }
+                    can_order && make_room(self, properties)
+                }
+                _ => false,
+            };
+            if !is_met {
+                let branches = self.divisions(&sides, properties);
+                let parts = [
+                    self.theory.formulas.marker(Marker::Settled(formula, 1)),
+                    self.theory.formulas.add(Node::First(branches, *origin)),
+                ];
+                return Err(Clash::wanting(self.theory.formulas.all(parts)));
+            }
+            // Only the first source of each side has been looked at.
+            for side in at.into_iter().flatten() {
+                properties[side]
+                    .groups
+                    .iter_mut()
+                    .for_each(|group| group.other_sources.clear());
+            }
+        }
+        Ok(())
+    }
+
+    fn is_settled(&mut self, facts: &Facts, sides: &Sides, stage: u8) -> bool {
+        facts.held.contains(
+            &self
+                .theory
+                .formulas
+                .marker(Marker::Settled(sides.formula, stage)),
+        )
+    }
+
+    /// The one range that a property's values come from, if that is how it is.
+    pub fn interval(&mut self, property: &Property) -> Option<Domain> {
+        let ([group], false) = (&property.groups[..], property.steps[0].is_inverse) else {
+            return None;
+        };
+        let Source::Terms(alternatives, _) = &group.source else {
+            return None;
+        };
+        let [tests] = &alternatives[..] else {
+            return None;
+        };
+        match &self
+            .domains
+            .of(tests, None, group.amount(self.theory.fill).bounds().1)[..]
+        {
+            [only @ Domain::Interval(_)] if !tests.is_unique && tests.datatype().is_some() => {
+                Some(only.clone())
+            }
+            _ => None,
+        }
+    }
+
+    fn are_intervals(&mut self, sides: [&Property; 2]) -> bool {
+        match sides.map(|side| self.interval(side)) {
+            [Some(Domain::Interval(a)), Some(Domain::Interval(b))] => {
+                a.grid.sort() == b.grid.sort() && a.zone == b.zone
+            }
+            _ => false,
+        }
+    }
+
+    /// Asks for one datatype on both sides: that of the side which says more about its values.
+    fn common_datatype(
+        &mut self,
+        kind: KindId,
+        sides: &Sides,
+        properties: [&Property; 2],
+    ) -> Clash {
+        let all =
+            properties.map(|property| alternatives(property).cloned().collect::<Vec<Tests>>());
+        let mut candidates = IndexSet::new();
+        for wants_typed in [true, false] {
+            for (property, tests) in properties
+                .iter()
+                .zip(&all)
+                .flat_map(|(property, all)| all.iter().map(move |tests| (property, tests)))
+            {
+                let hint =
+                    realism::suggestion(&property.steps[0].predicate, &self.kinds[kind].types)
+                        .and_then(|hint| hint.datatype());
+                let domains = self.domains.of(tests, hint.as_ref(), 1);
+                let own = domains.iter().filter_map(|domain| {
+                    if let Domain::Interval(interval) = domain {
+                        Some(interval.datatype.clone())
+                    } else {
+                        None
+                    }
+                });
+                candidates.extend(own.filter(|_| tests.implies_datatype() == wants_typed));
+            }
+        }
+        candidates.extend([xsd::INTEGER, xsd::DECIMAL, xsd::DATE].map(NamedNode::from));
+        let mut branches = Vec::new();
+        for datatype in candidates {
+            let test = Test::Datatype(datatype);
+            let fits = [0, 1].map(|side| {
+                self.domains.capacity(
+                    &all[side]
+                        .iter()
+                        .map(|tests| tests.and((test.clone(), true)))
+                        .collect::<Vec<_>>(),
+                ) > 0
+            });
+            let is_typed =
+                [0, 1].map(|side| matches!(&all[side][..], [only] if only.datatype().is_some()));
+            if (0..2).all(|side| fits[side] || is_typed[side]) && fits.contains(&true) {
+                let has_type = self.theory.formulas.test(test, sides.origin);
+                let typed: Vec<Formula> = (0..2)
+                    .filter(|&side| !is_typed[side])
+                    .map(|side| {
+                        self.theory
+                            .formulas
+                            .every(&sides.routes[side], has_type, sides.origin)
+                    })
+                    .collect();
+                branches.push(self.theory.formulas.all(typed));
+                break;
+            }
+        }
+        branches.push(TRUE);
+        let parts = [
+            self.theory
+                .formulas
+                .marker(Marker::Settled(sides.formula, 0)),
+            self.theory.formulas.first(branches, None),
+        ];
+        Clash::wanting(self.theory.formulas.all(parts))
+    }
+
+    /// Whether two properties can be kept from sharing a value as they are, with `UNLIKE` if need be.
+    fn keep_apart(&mut self, properties: &mut [Property], a: usize, b: usize) -> bool {
+        let sources = |side: usize| {
+            properties[side]
+                .groups
+                .iter()
+                .map(|group| group.source.clone())
+                .collect::<Vec<_>>()
+        };
+        let may_share = |a: &Source, b: &Source| match (a, b) {
+            (Source::Nodes(a), Source::Nodes(b)) => a.iter().any(|kind| b.contains(kind)),
+            (Source::Terms(..), Source::Nodes(_) | Source::Ring | Source::Itself)
+            | (Source::Nodes(_) | Source::Ring | Source::Itself, Source::Terms(..)) => false,
+            _ => true,
+        };
+        let (first, second) = (sources(a), sources(b));
+        [a, b].into_iter().for_each(|side| {
+            properties[side]
+                .groups
+                .iter_mut()
+                .for_each(|group| group.is_exact = true)
+        });
+        if !first.iter().any(|a| second.iter().any(|b| may_share(a, b))) {
+            return true;
+        }
+        let are_lines = first
+            .iter()
+            .chain(&second)
+            .all(|source| matches!(source, Source::Terms(all, _) if !all[0].is_unique));
+        let fill = self.theory.fill;
+        [(a, b), (b, a)].into_iter().any(|(own, other)| {
+            let taken: u64 = properties[other]
+                .groups
+                .iter()
+                .map(|group| group.amount(fill).bounds().1)
+                .sum();
+            let has_room = properties[own]
+                .groups
+                .iter()
+                .all(|group| group.capacity >= group.amount(fill).bounds().1 + taken);
+            let is_forward = [own, other]
+                .iter()
+                .all(|&side| !properties[side].steps[0].is_inverse);
+            let can_avoid =
+                are_lines && is_forward && has_room && !depends_on(properties, other, own);
+            if can_avoid {
+                let avoided = properties[other].steps[0].predicate.clone();
+                properties[own].relations.push((Relation::Unlike, avoided));
+            }
+            can_avoid
+        })
+    }
+
+    /// Ways to meet (or break) the constraint that say something of each side alone.
+    fn divisions(&mut self, sides: &Sides, properties: &[Property]) -> Vec<Formula> {
+        let (
+            Sides {
+                routes: [left, right],
+                origin,
+                ..
+            },
+            is_positive,
+        ) = (sides, sides.formula.is_positive());
+        let own = sides
+            .at
+            .map(|at| at.map_or_else(Vec::new, |at| self.samples(&properties[at])));
+        let usual = [
+            Literal::from(1),
+            Literal::from(500),
+            Literal::from("m"),
+            Literal::new_typed_literal("2020-01-01", xsd::DATE),
+        ]
+        .map(Term::from);
+        let fresh = vocab::term(
+            DEFAULT_BASE,
+            vocab::local_name(right.steps(true)[0].predicate.as_str()),
+        );
+        let values: IndexSet<Term> = own
+            .iter()
+            .flatten()
+            .cloned()
+            .chain(usual)
+            .chain([fresh.into()])
+            .collect();
+        let (origin, mut ways) = (*origin, Vec::<[Formula; 2]>::new());
+        let is_ordered = matches!(sides.pair, Pair::LessThan | Pair::LessThanOrEquals);
+        let pivots = if is_ordered {
+            self.pivots(sides, properties, &values)
+        } else {
+            Vec::new()
+        };
+        let formulas = &mut self.theory.formulas;
+        let (has_left, has_right) = (
+            formulas.some(left, TRUE, origin),
+            formulas.some(right, TRUE, origin),
+        );
+        let each: Vec<Formula> = values
+            .iter()
+            .map(|value| formulas.is(value.clone(), origin))
+            .collect();
+        let mut restated = |pair| {
+            formulas.add(Node::Pair(
+                pair,
+                Some(left.clone()),
+                right.steps(true)[0].predicate.clone(),
+                origin,
+            ))
+        };
+        let (equals, disjoint) = (restated(Pair::Equals), restated(Pair::Disjoint));
+        match (sides.pair, is_positive) {
+            (Pair::LessThan | Pair::LessThanOrEquals, true) => {
+                ways.extend(pivots.into_iter().map(|[below, above]| {
+                    [
+                        formulas.every(left, below, origin),
+                        formulas.every(right, above, origin),
+                    ]
+                }));
+            }
+            (Pair::LessThan | Pair::LessThanOrEquals, false) => {
+                ways.extend(pivots.into_iter().map(|[above, below]| {
+                    [
+                        formulas.some(left, above, origin),
+                        formulas.some(right, below, origin),
+                    ]
+                }));
+                let is_text = formulas.test(Test::Datatype(xsd::STRING.into()), origin);
+                let is_literal = formulas.test(
+                    Test::NodeKind(NodeKinds {
+                        blank: false,
+                        iri: false,
+                        literal: true,
+                    }),
+                    origin,
+                );
+                let is_other = formulas.all([is_literal, !is_text]);
+                let incomparable = [
+                    [is_text, is_other],
+                    [is_other, is_text],
+                    [!is_literal, TRUE],
+                    [TRUE, !is_literal],
+                ];
+                ways.extend(incomparable.map(|[a, b]| {
+                    [
+                        formulas.some(left, a, origin),
+                        formulas.some(right, b, origin),
+                    ]
+                }));
+            }
+            (Pair::Disjoint, true) => {
+                if own.iter().all(Vec::is_empty) {
+                    let halves = [formulas.apart(TRUE, 0, 2), formulas.apart(TRUE, 1, 2)];
+                    ways.push([
+                        formulas.every(left, halves[0], origin),
+                        formulas.every(right, halves[1], origin),
+                    ]);
+                }
+                for (near, far, side) in [(left, right, 0), (right, left, 1)] {
+                    for subset in subsets(&own[side], &own[1 - side]) {
+                        let is_listed = formulas.test(Test::In(subset), origin);
+                        ways.push([
+                            formulas.every(near, is_listed, origin),
+                            formulas.every(far, !is_listed, origin),
+                        ]);
+                    }
+                }
+            }
+            (Pair::Disjoint, false) => {
+                ways.push([equals, has_left]);
+                ways.extend(each.iter().map(|&is_it| {
+                    [
+                        formulas.some(left, is_it, origin),
+                        formulas.some(right, is_it, origin),
+                    ]
+                }));
+            }
+            (Pair::Equals, true) => ways.extend(each.iter().map(|&is_it| {
+                [left, right].map(|route| {
+                    let only = [
+                        formulas.some(route, is_it, origin),
+                        formulas.every(route, is_it, origin),
+                    ];
+                    formulas.all(only)
+                })
+            })),
+            (Pair::Equals, false) => {
+                ways.extend([[disjoint, has_left], [disjoint, has_right]]);
+                for (near, far) in [(left, right), (right, left)] {
+                    ways.extend(each.iter().map(|&is_it| {
+                        [
+                            formulas.some(near, is_it, origin),
+                            formulas.every(far, !is_it, origin),
+                        ]
+                    }));
+                }
+            }
+        }
+        match (sides.pair, is_positive) {
+            (Pair::Equals, true) => ways.push([!has_left, !has_right]),
+            (_, true) => ways.extend([[!has_right, TRUE], [!has_left, TRUE]]),
+            (_, false) => {}
+        }
+        ways.into_iter().map(|parts| formulas.all(parts)).collect()
+    }
+
+    /// Bounds for the two sides that meet at some value, those that leave both most values first.
+    fn pivots(
+        &mut self,
+        sides: &Sides,
+        properties: &[Property],
+        values: &IndexSet<Term>,
+    ) -> Vec<[Formula; 2]> {
+        let is_positive = sides.formula.is_positive();
+        let may_touch = (sides.pair == Pair::LessThanOrEquals) == is_positive;
+        let inclusions: &[[bool; 2]] = if may_touch {
+            &[[true, true]]
+        } else {
+            &[[false, true], [true, false]]
+        };
+        let mut scored = Vec::new();
+        for pivot in values.iter().filter_map(|value| {
+            if let Term::Literal(literal) = value {
+                Some(literal)
+            } else {
+                None
+            }
+        }) {
+            for inclusive in inclusions {
+                let tests = [0, 1].map(|side| {
+                    Test::Range(
+                        Bound {
+                            is_min: (side == 1) == is_positive,
+                            is_inclusive: inclusive[side],
+                        },
+                        pivot.clone(),
+                    )
+                });
+                let room = [0, 1].map(|side| {
+                    let narrowed = |at: usize| {
+                        alternatives(&properties[at])
+                            .map(|own| own.and((tests[side].clone(), true)))
+                            .collect::<Vec<_>>()
+                    };
+                    sides.at[side].map_or(u64::MAX, |at| self.domains.capacity(&narrowed(at)))
+                });
+                scored.push((
+                    room[0].min(room[1]),
+                    tests.map(|test| self.theory.formulas.test(test, sides.origin)),
+                ));
+            }
+        }
+        scored.sort_by_key(|(room, _)| std::cmp::Reverse(*room));
+        scored.into_iter().map(|(_, bounds)| bounds).collect()
+    }
+
+    fn samples(&mut self, property: &Property) -> Vec<Term> {
+        let mut found = IndexSet::new();
+        for group in &property.groups {
+            match &group.source {
+                Source::Terms(all, _) => all.iter().for_each(|tests| {
+                    found.extend(
+                        self.domains
+                            .samples(tests, SAMPLES.max(2 * group.count as usize)),
+                    )
+                }),
+                Source::Chosen(nodes) => found.extend(nodes.iter().take(SAMPLES).cloned()),
+                _ => {}
+            }
+        }
+        found.into_iter().collect()
+    }
+}
+
+fn alternatives(property: &Property) -> impl Iterator<Item = &Tests> {
+    property.groups.iter().flat_map(|group| {
+        if let Source::Terms(all, _) = &group.source {
+            &all[..]
+        } else {
+            &[]
+        }
+    })
+}
+
+/// Whether drawing `from` already needs the values of `on`.
+fn depends_on(properties: &[Property], from: usize, on: usize) -> bool {
+    let place = |predicate: &NamedNode| {
+        properties
+            .iter()
+            .position(|property| property.steps[0] == Step::forward(predicate.clone()))
+    };
+    reachable([from], |at| {
+        properties[at]
+            .relations
+            .iter()
+            .filter_map(|(_, other)| place(other))
+    })
+    .contains(&on)
+}
+
+/// Sets of `own` values to reserve: what is its alone, with more or fewer of the shared ones.
+fn subsets(own: &[Term], others: &[Term]) -> Vec<Vec<Term>> {
+    let (shared, alone): (Vec<Term>, Vec<Term>) = own
+        .iter()
+        .cloned()
+        .partition(|value| others.contains(value));
+    let half = shared.len().div_ceil(2);
+    let sizes = (half..=shared.len()).chain((0..half).rev());
+    let runs = sizes.flat_map(|size| {
+        shared
+            .windows(size.max(1))
+            .map(move |run| &run[..size])
+            .take(if size == 0 { 1 } else { SAMPLES })
+    });
+    let mut sets: Vec<Vec<Term>> = runs
+        .map(|run| [&alone, run].concat())
+        .chain(shared.is_empty().then(|| alone.clone()))
+        .collect();
+    sets.retain(|set| !set.is_empty());
+    sets.truncate(8 * SAMPLES);
+    sets
+}

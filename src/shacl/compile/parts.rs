@@ -1,0 +1,373 @@
+//! Divides a kind's constraints into parts that share no property, and solves each on its own.
+//!
+//! So independent choices stay apart, each a `ONE OF` of its own, and never multiply.
+
+use indexmap::{IndexMap, IndexSet};
+use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, Term};
+use petgraph::unionfind::UnionFind;
+
+use super::clash::Clash;
+use super::demands::Demands;
+use super::formula::{Formula, Marker, Node};
+use super::route::Route;
+use super::search::{Facts, Search};
+use super::solution::{Bounds, Group, Identity, KindId, Property, Source};
+use super::solver::Solver;
+use super::theory::steps_of;
+use crate::shacl::model::{Pair, Step, Test};
+
+impl Solver<'_> {
+    pub fn parts(&mut self, kind: KindId) -> Result<Vec<Vec<Vec<Property>>>, Clash> {
+        let facts = self.kinds[kind].facts.clone();
+        let mut touching: Vec<(Formula, Vec<Step>)> = facts
+            .held
+            .iter()
+            .map(|&held| (held, steps_of(&self.theory.node(held))))
+            .collect();
+        for (formula, steps) in touching
+            .iter_mut()
+            .filter(|(formula, _)| facts.open.contains(formula))
+        {
+            steps.extend(self.theory.footprint(*formula).steps.iter().cloned());
+        }
+        touching.retain(|(_, steps)| !steps.is_empty());
+        // Both directions of a predicate belong together.
+        let predicates = touching
+            .iter()
+            .flat_map(|(_, steps)| steps)
+            .map(|step| step.predicate.clone());
+        let predicates: IndexSet<NamedNode> =
+            [rdf::TYPE.into()].into_iter().chain(predicates).collect();
+        let (mut sets, index) = (UnionFind::new(predicates.len()), |step: &Step| {
+            predicates.get_index_of(&step.predicate).unwrap_or(0)
+        });
+        for (_, steps) in &touching {
+            for step in steps {
+                sets.union(index(&steps[0]), index(step));
+            }
+        }
+        let is_everywhere = |held: &Formula| {
+            matches!(
+                *self.theory.node(*held),
+                Node::Closed(..) | Node::Marker(Marker::Given(..))
+            )
+        };
+        let shared = Facts {
+            held: facts.held.iter().copied().filter(is_everywhere).collect(),
+            open: Vec::new(),
+        };
+        let mut parts: IndexMap<usize, Facts> = IndexMap::from([(sets.find(0), shared.clone())]);
+        for (formula, steps) in &touching {
+            let part = parts
+                .entry(sets.find(index(&steps[0])))
+                .or_insert_with(|| shared.clone());
+            part.held.insert(*formula);
+            part.open
+                .extend(facts.open.contains(formula).then_some(*formula));
+        }
+        parts
+            .values()
+            .enumerate()
+            .map(|(at, part)| self.part(kind, part, at == 0))
+            .collect()
+    }
+
+    fn part(
+        &mut self,
+        kind: KindId,
+        facts: &Facts,
+        has_types: bool,
+    ) -> Result<Vec<Vec<Property>>, Clash> {
+        let judge = |solver: &mut Self, facts: &Facts| solver.properties(kind, facts, has_types);
+        let mut variants = self.variants(
+            facts,
+            &Search {
+                decides_identity: false,
+                is_mine: &|_, _| true,
+                judge: &judge,
+            },
+        )?;
+        // Values of different sorts, such as a string or a node, take a variant each.
+        if let [properties] = &variants[..]
+            && let [property] = &properties[..]
+            && let [group] = &property.groups[..]
+        {
+            let others = group.other_sources.iter().map(|source| Group {
+                source: source.clone(),
+                capacity: self.capacity(source),
+                ..group.clone()
+            });
+            let others: Vec<_> = others
+                .map(|group| {
+                    vec![Property {
+                        groups: vec![group],
+                        ..property.clone()
+                    }]
+                })
+                .collect();
+            variants.extend(others);
+        }
+        Ok(variants)
+    }
+
+    fn properties(
+        &mut self,
+        kind: KindId,
+        facts: &Facts,
+        has_types: bool,
+    ) -> Result<Vec<Property>, Clash> {
+        for &held in &facts.held {
+            if matches!(*self.theory.node(held), Node::Test(..) | Node::Instance(_))
+                && !self.entails(kind, held, 0)
+            {
+                return Err(Clash::limit(
+                    "a path leads back to the node, which does not fit it",
+                    [self.theory.formulas.origin(held)],
+                ));
+            }
+        }
+        let is_fixed = matches!(self.kinds[kind].identity, Identity::Fixed(_));
+        let (given, mut properties) = (self.given_steps(facts), Vec::new());
+        let mut classes = self.equal_steps(facts, has_types);
+        classes.retain(|steps| is_fixed || !steps.iter().any(|step| given.contains(step)));
+        while !classes.is_empty() {
+            let steps = classes.remove(0);
+            let demands = self.demands(facts, &steps);
+            let back = classes
+                .iter()
+                .position(|other| other[..] == [steps[0].reversed()] && steps.len() == 1);
+            properties.push(if steps.contains(&Step::forward(rdf::TYPE)) {
+                self.further_types(kind, &steps, demands)?
+            } else if let Some(property) = self.itself(kind, facts, &steps, &demands)? {
+                property
+            } else if let Some(ring) =
+                back.and_then(|_| self.ring(kind, facts, &steps[0], &demands))
+            {
+                back.into_iter().for_each(|back| drop(classes.remove(back)));
+                ring
+            } else {
+                self.property(kind, &steps, &demands)?
+            });
+        }
+        self.settle_languages(facts, &properties)?;
+        self.settle_pairs(kind, facts, &mut properties)?;
+        Ok(properties)
+    }
+
+    /// The steps that the facts are about, those that must have equal values together.
+    fn equal_steps(&self, facts: &Facts, has_types: bool) -> Vec<Vec<Step>> {
+        let steps = facts
+            .held
+            .iter()
+            .flat_map(|&held| steps_of(&self.theory.node(held)));
+        let steps: IndexSet<Step> = has_types
+            .then(|| Step::forward(rdf::TYPE))
+            .into_iter()
+            .chain(steps)
+            .collect();
+        let mut sets = UnionFind::new(steps.len());
+        for &held in facts.held.iter().filter(|held| held.is_positive()) {
+            if let Node::Pair(Pair::Equals, Some(Route::Step(step)), other, _) =
+                &*self.theory.node(held)
+                && let (Some(a), Some(b)) = (
+                    steps.get_index_of(step),
+                    steps.get_index_of(&Step::forward(other.clone())),
+                )
+            {
+                sets.union(a, b);
+            }
+        }
+        let mut classes: IndexMap<usize, Vec<Step>> = IndexMap::new();
+        steps
+            .into_iter()
+            .enumerate()
+            .for_each(|(at, step)| classes.entry(sets.find(at)).or_default().push(step));
+        classes
+            .values_mut()
+            .for_each(|steps| steps.sort_by_key(|step| step.is_inverse));
+        classes.into_values().collect()
+    }
+
+    /// The values of `rdf:type` besides the kind's own types, which must meet its constraints too.
+    fn further_types(
+        &mut self,
+        kind: KindId,
+        steps: &[Step],
+        mut demands: Demands,
+    ) -> Result<Property, Clash> {
+        let types: Vec<Term> = self.kinds[kind]
+            .types
+            .iter()
+            .cloned()
+            .map(Term::from)
+            .collect();
+        let is_unconstrained = demands.of_each.is_empty()
+            && demands.quotas.len() == 1
+            && demands.total().bounds == Bounds::default();
+        if is_unconstrained
+            && steps.len() == 1
+            && self.theory.implied_by(&steps[0].reversed()) == super::formula::TRUE
+        {
+            return Ok(Property::empty(steps));
+        }
+        let origin = self
+            .origins(&self.kinds[kind].facts, |node| {
+                matches!(node, Node::Class(..))
+            })
+            .into_iter()
+            .flatten()
+            .next();
+        for class in &types {
+            let is_class = self.theory.formulas.is(class.clone(), None);
+            demands.at_least(1, is_class, origin);
+        }
+        // A further type must not bring shapes with it that the kind does not meet.
+        let known = self
+            .theory
+            .by_class
+            .keys()
+            .chain(self.theory.above.keys())
+            .map(|&class| Term::from(class.clone()));
+        let mut foreign: Vec<Term> = known.filter(|class| !types.contains(class)).collect();
+        foreign.sort_by_cached_key(Term::to_string);
+        let is_iri = Test::NodeKind(crate::shacl::model::NodeKinds {
+            blank: false,
+            iri: true,
+            literal: false,
+        });
+        demands.of_each.extend([
+            !self.theory.formulas.test(Test::In(foreign), None),
+            self.theory.formulas.test(is_iri, None),
+        ]);
+        demands.is_mentioned &= types.is_empty();
+        self.property(kind, steps, &demands)
+    }
+
+    /// `sh:equals` on a node shape: the one value is the node.
+    fn itself(
+        &mut self,
+        kind: KindId,
+        facts: &Facts,
+        steps: &[Step],
+        demands: &Demands,
+    ) -> Result<Option<Property>, Clash> {
+        let is_it = |held: &&Formula| matches!(&*self.theory.node(**held), Node::Pair(Pair::Equals, None, other, _) if steps.contains(&Step::forward(other.clone())));
+        let Some(&equals) = facts
+            .held
+            .iter()
+            .filter(|held| held.is_positive())
+            .find(is_it)
+        else {
+            return Ok(None);
+        };
+        demands
+            .check_counts()
+            .map_err(|clash| clash.below(&steps[0]))?;
+        if let Some(quota) = demands.quotas.values().find(|quota| quota.bounds.least > 1) {
+            return Err(Clash::new(
+                "its only value is the node itself",
+                [quota.least_origin, self.theory.formulas.origin(equals)],
+            )
+            .below(&steps[0]));
+        }
+        let required = demands
+            .quotas
+            .iter()
+            .filter(|(_, quota)| quota.bounds.least > 0)
+            .map(|(&counted, _)| counted);
+        let mut unmet: Vec<Formula> = demands
+            .of_each
+            .iter()
+            .copied()
+            .chain(required)
+            .chain([self.theory.implied_by(&steps[0].reversed())])
+            .collect();
+        unmet.retain(|&demand| !self.entails(kind, demand, 0));
+        if !unmet.is_empty() {
+            return Err(Clash {
+                is_about_identity: true,
+                ..Clash::wanting(self.theory.formulas.all(unmet))
+            });
+        }
+        Ok(Some(Property::single(
+            steps,
+            demands,
+            Source::Itself,
+            Bounds::exactly(1),
+        )))
+    }
+
+    /// A link within one kind that is required and bounded at both ends, as in a circular list.
+    /// Giving each node new neighbours would never end, so the nodes link to each other.
+    fn ring(
+        &mut self,
+        kind: KindId,
+        facts: &Facts,
+        step: &Step,
+        demands: &Demands,
+    ) -> Option<Property> {
+        let both = [demands.clone(), self.demands(facts, &[step.reversed()])];
+        let count = both
+            .iter()
+            .map(|demands| demands.total().bounds.least)
+            .max()
+            .filter(|&count| count > 0)?;
+        both.iter()
+            .filter_map(|demands| demands.total().bounds.most)
+            .min()
+            .filter(|&most| count <= most)?;
+        let mut goal: Vec<Formula> = both
+            .iter()
+            .flat_map(|demands| demands.of_each.clone())
+            .collect();
+        let is_recursive = !goal.is_empty();
+        goal.extend([
+            self.theory.implied_by(step),
+            self.theory.implied_by(&step.reversed()),
+        ]);
+        let fits = both.iter().all(|demands| demands.quotas.len() == 1)
+            && goal.into_iter().all(|part| self.entails(kind, part, 0));
+        let can_grow = count == 1
+            || (self.kinds[kind].supply.bounds.least == 0
+                && !matches!(self.kinds[kind].identity, Identity::Fixed(_)));
+        (is_recursive && fits && can_grow).then(|| {
+            Property::single(
+                &[Step::forward(step.predicate.clone())],
+                demands,
+                Source::Ring,
+                Bounds::exactly(count),
+            )
+        })
+    }
+}
+
+impl Property {
+    fn empty(steps: &[Step]) -> Self {
+        Self {
+            steps: steps.to_vec(),
+            groups: Vec::new(),
+            shape: None,
+            left_out: None,
+            relations: Vec::new(),
+            room: None,
+        }
+    }
+
+    fn single(steps: &[Step], demands: &Demands, source: Source, within: Bounds) -> Self {
+        let group = Group {
+            goal: Vec::new(),
+            source,
+            other_sources: Vec::new(),
+            within,
+            count: within.least,
+            capacity: within.least,
+            is_exact: true,
+        };
+        Self {
+            groups: vec![group],
+            shape: demands.shape,
+            ..Self::empty(steps)
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! Closes a set of formulas under their meaning, and searches through the choices that remain.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::clash::Clash;
+use super::formula::{Formula, Node, TRUE};
+use super::solver::Solver;
+use super::theory::Meaning;
+
+/// How many branches of the author's choices are shown in the data.
+const MOST_VARIANTS: usize = 32;
+
+/// What is known of one node.
+#[derive(Clone, Default)]
+pub struct Facts {
+    /// In the order of the shapes.
+    pub held: IndexSet<Formula, FxBuildHasher>,
+    /// The choices among them that are not yet made.
+    pub open: Vec<Formula>,
+}
+
+/// One search: which choices it makes, and how it judges the facts once they are made.
+pub struct Search<'s, 'a, T> {
+    pub decides_identity: bool,
+    pub is_mine: &'s dyn Fn(&mut Solver<'a>, Formula) -> bool,
+    pub judge: &'s dyn Fn(&mut Solver<'a>, &Facts) -> Result<T, Clash>,
+}
+
+/// Each pass starts the author's choices at another branch. So every branch is seen, and the
+/// passes number as many as the widest choice has branches, not as many as their combinations.
+struct Pass {
+    offset: usize,
+    widest: usize,
+}
+
+impl<'a> Solver<'a> {
+    pub fn assume(&mut self, facts: &mut Facts, formulas: &[Formula]) -> Result<(), Clash> {
+        let mut waiting: Vec<Formula> = formulas.iter().rev().copied().collect();
+        while let Some(formula) = waiting.pop() {
+            if facts.held.contains(&!formula) {
+                return Err(self.contradiction(facts, formula));
+            } else if formula == TRUE || !facts.held.insert(formula) {
+                continue;
+            }
+            match &*self.theory.meaning(formula) {
+                Meaning::All(parts) => waiting.extend(parts.iter().rev()),
+                Meaning::Choice(branches, _) if branches.is_empty() => {
+                    let origin = facts
+                        .held
+                        .iter()
+                        .rev()
+                        .find_map(|&held| self.theory.formulas.origin(held));
+                    return Err(Clash::new("this can never hold", [origin]));
+                }
+                Meaning::Choice(..) => facts.open.push(formula),
+            }
+        }
+        Ok(())
+    }
+
+    fn contradiction(&self, facts: &Facts, formula: Formula) -> Clash {
+        let (node, formulas) = (self.theory.node(formula), &self.theory.formulas);
+        let is_cause = |held: &&Formula| match (&*self.theory.node(**held), &*node) {
+            (Node::Class(class, _), Node::Instance(denied)) => {
+                self.theory.ancestry(class).contains(denied)
+            }
+            (Node::First(parts, _) | Node::Any(parts, _), _) => {
+                parts.contains(&formula) || parts.contains(&!formula)
+            }
+            _ => false,
+        };
+        let reason = match &*node {
+            Node::Instance(class) => format!(
+                "it must both be and not be a {}",
+                self.theory.shapes.prefixes.iri(class)
+            ),
+            _ => "one constraint requires what another rules out".into(),
+        };
+        Clash::new(
+            reason,
+            facts
+                .held
+                .iter()
+                .filter(is_cause)
+                .chain([&formula])
+                .map(|&cause| formulas.origin(cause)),
+        )
+    }
+
+    /// An outcome for each pass that differs from the others.
+    pub fn variants<T: PartialEq>(
+        &mut self,
+        facts: &Facts,
+        search: &Search<'_, 'a, T>,
+    ) -> Result<Vec<T>, Clash> {
+        let (mut pass, mut found) = (
+            Pass {
+                offset: 0,
+                widest: 1,
+            },
+            Vec::new(),
+        );
+        while pass.offset < pass.widest.min(MOST_VARIANTS) {
+            match self.descend(facts.clone(), search, &mut pass) {
+                Ok(outcome) if !found.contains(&outcome) => found.push(outcome),
+                Err(clash) if found.is_empty() || clash.is_about_identity => return Err(clash),
+                _ => {}
+            }
+            pass.offset += 1;
+        }
+        Ok(found)
+    }
+
+    fn descend<T>(
+        &mut self,
+        mut facts: Facts,
+        search: &Search<'_, 'a, T>,
+        pass: &mut Pass,
+    ) -> Result<T, Clash> {
+        loop {
+            self.spend()?;
+            let mine: Vec<usize> = (0..facts.open.len())
+                .filter(|&at| (search.is_mine)(self, facts.open[at]))
+                .collect();
+            // Our own choices come last, so that they adapt to the author's and not the reverse.
+            let is_authors = |at: &usize| {
+                matches!(
+                    *self.theory.meaning(facts.open[*at]),
+                    Meaning::Choice(_, true)
+                )
+            };
+            let Some(next) = mine
+                .iter()
+                .copied()
+                .find(is_authors)
+                .or(mine.first().copied())
+            else {
+                match (search.judge)(self, &facts) {
+                    Err(clash) if clash.is_about_identity && !search.decides_identity => {
+                        return Err(clash);
+                    }
+                    Err(Clash {
+                        wanted: Some(wanted),
+                        ..
+                    }) if !facts.held.contains(&wanted) => self.assume(&mut facts, &[wanted])?,
+                    outcome => {
+                        return outcome.map_err(|clash| Clash {
+                            wanted: None,
+                            is_about_identity: false,
+                            ..clash
+                        });
+                    }
+                }
+                continue;
+            };
+            let choice = facts.open.remove(next);
+            let Meaning::Choice(branches, is_varied) = &*self.theory.meaning(choice) else {
+                continue;
+            };
+            let is_ranked = matches!(*self.theory.node(choice), Node::First(..));
+            if !branches
+                .iter()
+                .take(if is_ranked { 1 } else { usize::MAX })
+                .any(|branch| facts.held.contains(branch))
+            {
+                let is_varied = *is_varied || (!is_ranked && self.theory.footprint(choice).is_flat);
+                return self.branch(&facts, (choice, branches, is_varied), search, pass);
+            }
+        }
+    }
+
+    fn branch<T>(
+        &mut self,
+        facts: &Facts,
+        (choice, branches, is_varied): (Formula, &[Formula], bool),
+        search: &Search<'_, 'a, T>,
+        pass: &mut Pass,
+    ) -> Result<T, Clash> {
+        pass.widest = pass.widest.max(if is_varied { branches.len() } else { 1 });
+        let mut failure: Option<Clash> = None;
+        for &branch in branches
+            .iter()
+            .cycle()
+            .skip(if is_varied {
+                pass.offset % branches.len()
+            } else {
+                0
+            })
+            .take(branches.len())
+        {
+            let mut extended = facts.clone();
+            let clash = match self
+                .assume(&mut extended, &[branch])
+                .and_then(|()| self.descend(extended, search, pass))
+            {
+                Ok(outcome) => return Ok(outcome),
+                Err(clash) if clash.is_about_identity => return Err(clash),
+                Err(clash) => clash,
+            };
+            if failure.is_none() {
+                // If the facts clash without this choice, no other branch can help.
+                let mut without = facts.clone();
+                without.open = facts
+                    .open
+                    .iter()
+                    .copied()
+                    .filter(|&open| !(search.is_mine)(self, open))
+                    .collect();
+                if let Err(
+                    clash @ Clash {
+                        wanted: None,
+                        is_limit: false,
+                        ..
+                    },
+                ) = (search.judge)(self, &without)
+                {
+                    return Err(clash);
+                }
+            }
+            self.spend()?;
+            failure = Some(failure.map_or_else(|| clash.clone(), |earlier| earlier.or(&clash)));
+        }
+        Err(failure
+            .unwrap_or_default()
+            .and([self.theory.formulas.origin(choice)]))
+    }
+}
