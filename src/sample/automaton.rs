@@ -92,6 +92,21 @@ impl Automaton {
             };
             parsed.iter().map(verdict).collect()
         };
+        // For each letter, the first that every expression treats alike.
+        let mut firsts = rustc_hash::FxHashMap::default();
+        let twin = |(at, &letter): (usize, &char)| {
+            let bytes = letter.to_string().into_bytes();
+            let classes: Vec<u8> = searches
+                .iter()
+                .flat_map(|search| {
+                    bytes
+                        .iter()
+                        .map(|&byte| search.dfa.byte_classes().get(byte))
+                })
+                .collect();
+            *firsts.entry(classes).or_insert(at)
+        };
+        let twins: Vec<usize> = alphabet.iter().enumerate().map(twin).collect();
         let mut states: IndexSet<Vec<Progress>, FxBuildHasher> = IndexSet::default();
         states.insert(
             searches
@@ -106,24 +121,21 @@ impl Automaton {
                 .zip(&state)
                 .map(|(search, &at)| search.finish(at));
             accepting.push(!verdicts(&ends.collect::<Result<Vec<_>, _>>()?).contains(&Some(false)));
-            let mut previous = (Vec::new(), DEAD);
-            for &letter in &alphabet {
+            let row = transitions.len();
+            for (&letter, &twin) in alphabet.iter().zip(&twins) {
+                if row + twin < transitions.len() {
+                    transitions.push(transitions[row + twin]);
+                    continue;
+                }
                 next.clear();
                 for (search, &at) in searches.iter_mut().zip(&state) {
                     next.push(search.step(at, letter)?);
                 }
-                if next != previous.0 || next.is_empty() {
-                    let is_dead = verdicts(&next).contains(&Some(false));
-                    previous = (
-                        next.clone(),
-                        if is_dead {
-                            DEAD
-                        } else {
-                            states.insert_full(next.clone()).0 as u32
-                        },
-                    );
-                }
-                transitions.push(previous.1);
+                transitions.push(match states.get_index_of(&next) {
+                    Some(known) => known as u32,
+                    None if verdicts(&next).contains(&Some(false)) => DEAD,
+                    None => states.insert_full(next.clone()).0 as u32,
+                });
             }
             if states.len() > MOST_STATES || transitions.len() > 200 * MOST_STATES {
                 return Err(too_large(()));

@@ -3,7 +3,7 @@
 use super::{Pair, Parser, Rule, all, child, children, errors, first, has, last};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::*;
-use crate::plan::expr::{Expr, Syntax};
+use crate::plan::expr::Expr;
 
 impl Parser {
     /// `None` for a declaration that lives outside the list of statements.
@@ -117,18 +117,15 @@ impl Parser {
 
     fn line(&self, pair: &Pair) -> Result<Line> {
         let (value, span) = (self.value(&last(pair))?, self.span(pair));
-        let amount = match self.optional(pair, Rule::operand)? {
-            // `2-4 ;` must not pass for two values of -4.
-            Some(count)
-                if count.span.end == value.sampler.span.start
-                    || !starts_with_sign(&value.sampler) =>
-            {
-                return Err(Diagnostic::at(&span, "this line has a count and no value")
-                    .help("a line is a predicate, a count and a value: `ex:age 1 int(18, 99) ;`"));
-            }
-            Some(count) => Some(count.into()),
-            None => self.amount(pair)?,
+        // `2-4 ;` must not pass for two values of -4.
+        let is_split = |short: Pair| {
+            self.span(&short).end == value.sampler.span.start || !starts_with_sign(&value.sampler)
         };
+        if child(pair, Rule::short).is_some_and(is_split) {
+            return Err(Diagnostic::at(&span, "this line has a count and no value")
+                .help("a line is a predicate, a count and a value: `ex:age 1 int(18, 99) ;`"));
+        }
+        let amount = self.amount(pair)?;
         Ok(Line {
             predicate: self.name(&first(pair))?,
             amount,
@@ -142,7 +139,7 @@ impl Parser {
     }
 
     fn amount(&self, parent: &Pair) -> Result<Option<Amount>> {
-        let Some(pair) = child(parent, Rule::amount) else {
+        let Some(pair) = child(parent, Rule::amount).or(child(parent, Rule::short)) else {
             return Ok(None);
         };
         let within = has(&pair, Rule::WITHIN)
@@ -311,5 +308,5 @@ impl Parser {
 }
 
 fn starts_with_sign(expr: &Expr) -> bool {
-    matches!(&expr.form, Syntax::Number(number) if number.starts_with(['+', '-']))
+    expr.span.text().starts_with(['+', '-'])
 }

@@ -175,8 +175,10 @@ pub fn interval_expr(
     high: Option<i128>,
     zone: &str,
 ) -> Expr {
-    let is_natural =
-        |&&(_, own, _): &&(&str, &str, &str)| own == vocab::local_name(datatype.as_str());
+    // A decimal without digits after the point is a whole number by another name.
+    let is_natural = |&&(_, own, _): &&(&str, &str, &str)| {
+        own == vocab::local_name(datatype.as_str()) && grid != Grid::Number(0)
+    };
     let has_grid = |&&(_, own, _): &&(&str, &str, &str)| Grid::of(own, 0) == Some(grid.sort());
     let (function, own, _) = INTERVALS
         .iter()

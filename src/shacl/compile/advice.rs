@@ -28,7 +28,7 @@ pub fn title(shapes: &Shapes, id: ShapeId) -> String {
         (Some(path), _) => path.show(&shapes.prefixes),
         _ if shape.node.is_named_node() => shapes.prefixes.term(&shape.node),
         (None, Some(class)) => format!("the shape of {}", shapes.prefixes.iri(class)),
-        (None, None) => format!("the shape at {}", shape.span.place()),
+        (None, None) => "a shape without a name".into(),
     }
 }
 

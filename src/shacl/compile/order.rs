@@ -70,6 +70,7 @@ fn propagate(
                 / step
                 * step
         };
+        properties[at].room = Some(interval.clone());
         ranges[at] = Some(Range {
             low: rank(interval.low),
             high: rank(interval.high),
@@ -91,7 +92,9 @@ fn propagate(
         }
     }
     for (property, range) in properties.iter_mut().zip(&ranges) {
-        property.room = range.map(|range| (range.low / range.step, range.high / range.step));
+        if let (Some(room), Some(range)) = (&mut property.room, range) {
+            (room.low, room.high) = (range.low / range.step, range.high / range.step);
+        }
     }
     ranges
         .into_iter()

@@ -41,7 +41,12 @@ impl Solver<'_> {
         properties: &mut [Property],
     ) -> Result<(), Clash> {
         let given = self.given_steps(facts);
-        for &formula in &facts.held {
+        let mut held: Vec<Formula> = facts.held.iter().copied().collect();
+        // Orders first: they narrow the ranges that UNLIKE must find room in.
+        held.sort_by_key(|&formula| {
+            matches!(*self.theory.node(formula), Node::Pair(Pair::Disjoint, ..))
+        });
+        for formula in held {
             let Node::Pair(pair, Some(route), other, origin) = &*self.theory.node(formula) else {
                 continue;
             };
@@ -267,8 +272,12 @@ impl Solver<'_> {
             let is_forward = [own, other]
                 .iter()
                 .all(|&side| !properties[side].steps[0].is_inverse);
-            let can_avoid =
-                are_lines && is_forward && has_room && !depends_on(properties, other, own);
+            // What an order leaves of a range may be too little to avoid anything in.
+            let can_avoid = are_lines
+                && is_forward
+                && has_room
+                && properties[own].room.is_none()
+                && !depends_on(properties, other, own);
             if can_avoid {
                 let avoided = properties[other].steps[0].predicate.clone();
                 properties[own].relations.push((Relation::Unlike, avoided));

@@ -6,7 +6,7 @@ use super::Fill;
 use super::clash::Clash;
 use super::formula::Formula;
 use super::search::Facts;
-use super::terms::Tests;
+use super::terms::{Interval, Tests};
 use crate::plan::ast::Relation;
 use crate::shacl::model::{ShapeId, Step};
 
@@ -94,14 +94,14 @@ pub struct Property {
     pub left_out: Option<Clash>,
     /// How its values stand to those of other predicates.
     pub relations: Vec<(Relation, NamedNode)>,
-    /// For ordered values: the units that leave room for the others.
-    pub room: Option<(i128, i128)>,
+    /// For ordered values: the range that leaves room for the others.
+    pub room: Option<Interval>,
 }
 
 impl PartialEq for Property {
     fn eq(&self, other: &Self) -> bool {
-        (&self.steps, &self.groups, &self.relations, self.room)
-            == (&other.steps, &other.groups, &other.relations, other.room)
+        (&self.steps, &self.groups, &self.relations, &self.room)
+            == (&other.steps, &other.groups, &other.relations, &other.room)
     }
 }
 

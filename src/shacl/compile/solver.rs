@@ -16,7 +16,7 @@ use super::search::{Facts, Search};
 use super::solution::{Identity, Kind, KindId, PLENTY, Source, Supply};
 use super::terms::{Domains, Tests};
 use super::theory::{Meaning, Theory, steps_of};
-use crate::shacl::model::{NodeKinds, Step, Test};
+use crate::shacl::model::{Check, NodeKinds, Step, Test};
 
 pub const MOST_KINDS: usize = 50_000;
 /// How many kinds may wait for each other.
@@ -36,20 +36,45 @@ pub struct Solver<'a> {
     /// The kinds being solved, and whether something has relied on each.
     solving: IndexMap<KindId, bool>,
     pub budget: usize,
+    /// What each node with a fixed IRI has been promised to meet.
+    pub commitments: IndexMap<NamedNode, IndexSet<Formula>>,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(theory: Theory<'a>, is_cautious: bool, existing: Option<&'a Existing>) -> Self {
+        let counts = theory
+            .shapes
+            .all
+            .iter()
+            .flat_map(|shape| &shape.constraints)
+            .map(|constraint| match constraint.check {
+                Check::MinCount(count)
+                | Check::Qualified {
+                    count,
+                    is_max: false,
+                    ..
+                } => count.min(PLENTY),
+                _ => 0,
+            });
+        let enough = (2 * counts.max().unwrap_or(0) + 30).min(PLENTY);
         Self {
             budget: BUDGET.0 + BUDGET.1 * theory.shapes.all.len(),
             theory,
-            domains: Domains::new(is_cautious),
+            domains: Domains::new(is_cautious, enough),
             kinds: Vec::new(),
+            commitments: IndexMap::new(),
             existing,
             by_key: IndexMap::default(),
             by_goal: IndexMap::default(),
             solving: IndexMap::new(),
         }
+    }
+
+    /// Drops all solutions, since the commitments have changed.
+    pub fn forget(&mut self) {
+        self.by_key.clear();
+        self.by_goal.clear();
+        self.kinds.clear();
     }
 
     pub fn spend(&mut self) -> Result<(), Clash> {
@@ -318,7 +343,14 @@ impl<'a> Solver<'a> {
             true => solver.typed_kind(facts, Identity::Fixed(iri.clone())),
             false => Err(solver.term_clash(facts)),
         };
-        Ok(self.identities(&[goal, &own].concat(), &judge)?[0])
+        let committed: Vec<Formula> = self
+            .commitments
+            .get(iri)
+            .into_iter()
+            .flatten()
+            .copied()
+            .collect();
+        Ok(self.identities(&[goal, &own, &committed].concat(), &judge)?[0])
     }
 
     /// A generated node.

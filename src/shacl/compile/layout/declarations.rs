@@ -276,7 +276,7 @@ fn value(
                 &Wish {
                     hint,
                     needed: (group.amount(fill).bounds().1 + avoided).min(group.capacity),
-                    room: property.room,
+                    room: property.room.as_ref(),
                     is_above,
                 },
             )

@@ -27,8 +27,10 @@ pub struct Roots {
     pub kinds: IndexSet<KindId>,
     /// The shapes without a target that no node can meet.
     pub skipped: Vec<(ShapeId, Clash)>,
-    /// For each fixed node: all that is asked of it.
-    goals: IndexMap<NamedNode, IndexSet<Formula>>,
+    /// For each fixed node: each goal that lists it, and how many others that goal could spare.
+    goals: IndexMap<NamedNode, IndexMap<Vec<Formula>, u64>>,
+    /// Some node could not meet all its goals, and has been committed to those that need it most.
+    is_stale: bool,
     /// What the kinds hold, and the steps that they give values.
     covered: FxHashSet<Formula>,
     covered_by_owned: FxHashSet<Formula>,
@@ -36,6 +38,16 @@ pub struct Roots {
 }
 
 pub fn choose(solver: &mut Solver) -> Outcome<Roots> {
+    loop {
+        let roots = attempt(solver)?;
+        if !roots.is_stale {
+            return Ok(roots);
+        }
+        solver.forget();
+    }
+}
+
+fn attempt(solver: &mut Solver) -> Outcome<Roots> {
     let (shapes, mut roots) = (solver.theory.shapes, Roots::default());
     let inner = |id: ShapeId| {
         shapes.all[id]
@@ -68,6 +80,9 @@ pub fn choose(solver: &mut Solver) -> Outcome<Roots> {
         }
     }
     roots.settle_fixed(solver)?;
+    if roots.is_stale {
+        return Ok(roots);
+    }
     // What only other shapes refer to, and has not got nodes through them.
     let mut reached = reachable(
         (0..shapes.all.len())
@@ -205,18 +220,35 @@ impl Roots {
         }
         sources
             .iter()
-            .for_each(|source| self.note_listed(source, &[goal]));
+            .for_each(|source| self.note_listed(source, &[goal], 1));
         self.reach(solver, kinds);
         Ok(())
     }
 
-    fn note_listed(&mut self, source: &Source, goal: &[Formula]) {
+    fn note_listed(&mut self, source: &Source, goal: &[Formula], needed: u64) {
         let Source::Terms(alternatives, _) = source else {
             return;
         };
-        for term in alternatives.iter().flat_map(|tests| &tests.only).flatten() {
+        let listed: IndexSet<&Term> = alternatives
+            .iter()
+            .flat_map(|tests| &tests.only)
+            .flatten()
+            .collect();
+        let is_open = alternatives.iter().any(|tests| tests.only.is_none());
+        let spare = if is_open {
+            u64::MAX
+        } else {
+            (listed.len() as u64).saturating_sub(needed)
+        };
+        for term in listed {
             if let Term::NamedNode(iri) = term {
-                self.goals.entry(iri.clone()).or_default().extend(goal);
+                let known = self
+                    .goals
+                    .entry(iri.clone())
+                    .or_default()
+                    .entry(goal.to_vec())
+                    .or_insert(spare);
+                *known = spare.min(*known);
             }
         }
     }
@@ -254,7 +286,7 @@ impl Roots {
                             .iter()
                             .all(|&part| solver.theory.footprint(part).is_flat) =>
                     {
-                        self.note_listed(source, &group.goal)
+                        self.note_listed(source, &group.goal, group.count)
                     }
                     _ => {}
                 }
@@ -266,17 +298,23 @@ impl Roots {
     fn settle_fixed(&mut self, solver: &mut Solver) -> Outcome<()> {
         for _ in 0..MOST_ROUNDS {
             let asked = self.goals.clone();
-            for (iri, goal) in &asked {
-                let what = format!("the shapes of {}", solver.theory.shapes.prefixes.iri(iri));
-                let kind = solver.fixed(iri, &goal.iter().copied().collect::<Vec<_>>());
-                let kind = kind.map_err(|clash| {
-                    Box::new(Failure {
-                        clash,
-                        what,
-                        span: Span::default(),
-                    })
-                })?;
-                self.fixed.insert(iri.clone(), kind);
+            for (iri, goals) in &asked {
+                match solver.fixed(iri, &goals.keys().flatten().copied().collect::<Vec<_>>()) {
+                    Ok(kind) => self.fixed.extend([(iri.clone(), kind)]),
+                    Err(_) if commit(solver, iri, goals) => {
+                        self.is_stale = true;
+                        return Ok(());
+                    }
+                    Err(clash) => {
+                        let what =
+                            format!("the shapes of {}", solver.theory.shapes.prefixes.iri(iri));
+                        return Err(Box::new(Failure {
+                            clash,
+                            what,
+                            span: Span::default(),
+                        }));
+                    }
+                }
             }
             self.kinds.clear();
             self.reach(
@@ -293,4 +331,20 @@ impl Roots {
         }
         Ok(())
     }
+}
+
+/// Binds a node to the goals that can least spare it, so that the others no longer list it.
+/// False if that adds nothing.
+fn commit(solver: &mut Solver, iri: &NamedNode, goals: &IndexMap<Vec<Formula>, u64>) -> bool {
+    let mut by_need: Vec<_> = goals.iter().collect();
+    by_need.sort_by_key(|(_, spare)| **spare);
+    let mut has_grown = false;
+    for (goal, _) in by_need {
+        if solver.fixed(iri, goal).is_ok() {
+            let committed = solver.commitments.entry(iri.clone()).or_default();
+            goal.iter()
+                .for_each(|&part| has_grown |= committed.insert(part));
+        }
+    }
+    has_grown
 }

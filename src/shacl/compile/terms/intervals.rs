@@ -126,6 +126,19 @@ impl Interval {
 
 pub fn domains(tests: &Tests, datatype: &NamedNode, needed: u64, is_cautious: bool) -> Vec<Domain> {
     let (name, mut best) = (local_name(datatype.as_str()), Vec::new());
+    let is_number = matches!(Grid::of(name, 0), Some(Grid::Number(_)));
+    if tests.read_text()
+        && !text::is_possible(
+            tests,
+            &[if is_number {
+                r"[0-9eE.+-]+"
+            } else {
+                "[0-9A-Z:.+-]{4,}"
+            }],
+        )
+    {
+        return best;
+    }
     let size = |domains: &[Domain]| domains.iter().map(Domain::size).sum::<u64>();
     let written = tests
         .limits()
@@ -319,7 +332,18 @@ fn spelled(tests: &Tests, interval: &Interval, needed: u64) -> Vec<Domain> {
     }
     let (low, high) = interval.window(None, needed);
     let mut best = Vec::new();
-    for part in [interval.between(low, high), interval.clone()] {
+    let moderate = if interval.grid.has_zone() {
+        interval.between(low, high)
+    } else {
+        interval.between(1 - 10i128.pow(12), 10i128.pow(12) - 1)
+    };
+    let parts = [interval.between(low, high), moderate, interval.clone()];
+    for (at, part) in parts
+        .iter()
+        .cloned()
+        .enumerate()
+        .filter(|(at, part)| part.size() > 0 && !parts[at + 1..].contains(part))
+    {
         let Some(spaces) = lexical::of_interval(&part) else {
             return vec![Domain::Listed(part.values(LISTABLE as usize))];
         };
@@ -355,7 +379,7 @@ fn spelled(tests: &Tests, interval: &Interval, needed: u64) -> Vec<Domain> {
             needed,
         ));
         // The everyday window is for dates; of numbers it would leave an odd few.
-        if part.grid.has_zone() && best.iter().any(|domain| domain.size() >= needed) {
+        if (at > 0 || part.grid.has_zone()) && best.iter().any(|domain| domain.size() >= needed) {
             break;
         }
     }

@@ -102,8 +102,15 @@ fn magnitudes(grid: Grid, mut low: i128, high: i128) -> String {
     let mut alternatives = Vec::new();
     while low <= high {
         let digits = grid.text(low).bytes().filter(u8::is_ascii_digit).count() as u32;
-        let last = high.min(10i128.pow(digits) - 1);
-        alternatives.push(between(&grid.text(low), &grid.text(last)));
+        let mut last = high.min(10i128.pow(digits) - 1);
+        // Whole decades of integers are one alternative, or an unbounded range would fill a line.
+        let widest = (high + 1).ilog10();
+        if grid == Grid::Number(0) && low == 10i128.pow(digits - 1) && widest > digits {
+            last = 10i128.pow(widest) - 1;
+            alternatives.push(format!("[1-9][0-9]{{{},{}}}", digits - 1, widest - 1));
+        } else {
+            alternatives.push(between(&grid.text(low), &grid.text(last)));
+        }
         low = last + 1;
     }
     alternatives.join("|")

@@ -156,22 +156,25 @@ pub struct Domains {
     /// Leave out values that fail a range only by being of another sort than its limit. SHACL
     /// says that they fail, but some validators order them by their datatypes' names.
     is_cautious: bool,
+    /// More values than the shapes can ask of one node.
+    enough: u64,
     known: FxHashMap<(Tests, Option<Form>, u64), Rc<[Domain]>>,
 }
 
 impl Domains {
-    pub fn new(is_cautious: bool) -> Self {
+    pub fn new(is_cautious: bool, enough: u64) -> Self {
         Self {
             is_cautious,
+            enough,
             known: FxHashMap::default(),
         }
     }
 
-    /// How many different values pass one of the sets of tests, up to [`PLENTY`].
+    /// How many different values pass one of the sets of tests, or at least enough.
     pub fn capacity(&mut self, alternatives: &[Tests]) -> u64 {
         let domains: Vec<Domain> = alternatives
             .iter()
-            .flat_map(|tests| self.with_form(tests, None, PLENTY).to_vec())
+            .flat_map(|tests| self.with_form(tests, None, self.enough).to_vec())
             .collect();
         match (
             &domains[..],
@@ -243,7 +246,10 @@ impl Domains {
     }
 
     fn search(&mut self, tests: &Tests, preferred: Option<&Form>, needed: u64) -> Vec<Domain> {
-        let (mut domains, mut size) = (Vec::new(), 0);
+        let (mut domains, mut size, mut are_tags_barren) = (Vec::new(), 0, false);
+        if tests.read_text() && !text::is_possible(tests, &[]) {
+            return domains;
+        }
         let listed_languages = languages(tests)
             .take_while(|(_, is_named)| *is_named)
             .count();
@@ -256,7 +262,18 @@ impl Domains {
             if size >= needed && !is_named {
                 break;
             }
+            // Tags differ only in the values that are ruled out one by one.
+            let is_tagged = matches!(form, Form::Tagged(_));
+            if is_tagged && are_tags_barren {
+                continue;
+            }
             let found = self.of_form(tests, &form, needed);
+            are_tags_barren |= is_tagged
+                && found.iter().all(|domain| domain.size() == 0)
+                && !tests
+                    .all
+                    .iter()
+                    .any(|(test, _)| matches!(test, Test::In(_)));
             size += found.iter().map(Domain::size).sum::<u64>();
             domains.extend(found);
         }
@@ -397,7 +414,7 @@ impl Domain {
         let size = match self {
             Self::Listed(values) => values.len() as u128,
             Self::Interval(interval) => interval.size(),
-            Self::Text(text) => text.size,
+            Self::Text(text) => text.size(),
             Self::Free(_) => u128::MAX,
         };
         size.min(PLENTY.into()) as u64
@@ -414,7 +431,7 @@ impl Domain {
                     .collect();
             }
             Self::Interval(interval) => return interval.values(count),
-            Self::Text(text) => text.expr(None),
+            Self::Text(text) => return text.values(count),
             Self::Free(form) => sampler::free(form, None),
         };
         let Ok(probe) = Probe::new(&expr, count as u64) else {

@@ -23,8 +23,8 @@ pub struct Wish<'a> {
     pub hint: Option<&'a Hint>,
     /// How many different values one node may ask for.
     pub needed: u64,
-    /// For ordered values: the units to keep within.
-    pub room: Option<(i128, i128)>,
+    /// For ordered values: the range to keep within.
+    pub room: Option<&'a Interval>,
     /// The line lies above another, so an upper bound of ours must give way.
     pub is_above: bool,
 }
@@ -33,7 +33,10 @@ impl Domains {
     /// A sampler of the values that pass one of the sets of tests.
     pub fn sampler(&mut self, alternatives: &[Tests], wish: &Wish) -> Value {
         let is_unique = alternatives[0].is_unique;
-        let preferred = wish.hint.map(Hint::form).filter(|_| wish.room.is_none());
+        if let Some(room) = wish.room {
+            return ranged(room, wish).into();
+        }
+        let preferred = wish.hint.map(Hint::form);
         let mut all: Vec<Domain> = Vec::new();
         for tests in alternatives {
             let found = self.with_form(tests, preferred.clone(), wish.needed);
@@ -114,12 +117,7 @@ pub fn in_form(text: Expr, form: &Form) -> Expr {
 }
 
 fn ranged(interval: &Interval, wish: &Wish) -> Expr {
-    let (low, high) = wish.room.unwrap_or((interval.low, interval.high));
-    let mut interval = Interval {
-        low,
-        high,
-        ..interval.clone()
-    };
+    let mut interval = interval.clone();
     let usual = wish
         .hint
         .and_then(|hint| hint.window(&mut interval, wish.room.is_none()));

@@ -1,14 +1,19 @@
 //! Domains of text: patterns, negated patterns, lengths and a lexical space, as one automaton.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
+use rustc_hash::FxHashMap;
 
 use super::{Domain, Tests, is_plainly_ordered, lexical, sampler};
 use crate::plan::expr::{Expr, Syntax};
-use crate::program::lower::Probe;
 use crate::rdf::vocab::local_name;
-use crate::sample::automaton::Condition;
+use crate::sample::automaton::{Automaton, Condition, IRI};
 use crate::sample::regex::with_literal_dots;
+use crate::sample::stream::Key;
+use crate::sample::strings::Strings;
 use crate::sample::value::Form;
 use crate::shacl::model::Test;
 
@@ -18,13 +23,19 @@ const VARIED: u128 = 10;
 /// How many values are tried against a range on strings.
 const TRIED: usize = 200;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Text {
     pub form: Form,
     /// What the whole text matches.
     main: String,
     demands: Demands,
-    pub size: u128,
+    strings: Rc<Strings>,
+}
+
+impl PartialEq for Text {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.form, &self.main, &self.demands) == (&other.form, &other.main, &other.demands)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -72,6 +83,33 @@ impl Demands {
 }
 
 impl Text {
+    pub fn size(&self) -> u128 {
+        self.strings.size()
+    }
+
+    /// All its values if there are at most `count`, and else some of them.
+    pub fn values(&self, count: usize) -> Vec<Term> {
+        let is_small = self.size() <= count as u128;
+        let value = |index: u64| {
+            let mut text = Vec::new();
+            if is_small {
+                self.strings.nth(index.into(), &mut text)
+            } else {
+                self.strings
+                    .draw(&mut Key::seed(0).stream(index), &mut text)
+            }
+            self.form.term(&text)
+        };
+        let values: indexmap::IndexSet<Term> = (0..if is_small {
+            self.size() as u64
+        } else {
+            2 * count as u64
+        })
+            .map(value)
+            .collect();
+        values.into_iter().take(count).collect()
+    }
+
     /// Whether only its length is constrained, and how.
     pub fn only_lengths(&self) -> Option<(usize, usize)> {
         (self.main == ANY && self.demands.conditions.is_empty()).then_some(self.demands.lengths)
@@ -109,6 +147,41 @@ impl Text {
         arguments.extend(preferred.map(|preferred| Expr::call("prefer", [preferred])));
         sampler::in_form(Expr::call("pattern", arguments), &self.form)
     }
+}
+
+/// Whether any text of these lexical spaces has the patterns and lengths.
+pub fn is_possible(tests: &Tests, spaces: &[&str]) -> bool {
+    let Demands {
+        mut conditions,
+        lengths,
+    } = Demands::of(tests, &Form::Blank);
+    conditions.extend(spaces.iter().map(|&space| Condition::Is(space.into())));
+    lengths.0 <= lengths.1 && strings(conditions, lengths, 1).is_some()
+}
+
+/// `None` if there are none. The search asks for the same few automata over and over.
+fn strings(
+    conditions: Vec<Condition>,
+    lengths: (usize, usize),
+    needed: u64,
+) -> Option<Rc<Strings>> {
+    type Recipe = (Vec<Condition>, (usize, usize), u64);
+    // Each compilation has a thread of its own, so this ends with it.
+    thread_local!(static KNOWN: RefCell<FxHashMap<Recipe, Option<Rc<Strings>>>> = RefCell::default());
+    let build = |(conditions, ..): &Recipe| {
+        let strings = Automaton::new(conditions)
+            .and_then(|automaton| Strings::new(automaton, lengths, needed.into()));
+        strings
+            .ok()
+            .filter(|strings| strings.size() > 0)
+            .map(Rc::new)
+    };
+    KNOWN.with_borrow_mut(|known| {
+        known
+            .entry((conditions, lengths, needed))
+            .or_insert_with_key(build)
+            .clone()
+    })
 }
 
 /// For the forms without a grid.
@@ -174,28 +247,34 @@ pub fn domain(tests: &Tests, form: &Form, spaces: Vec<String>, needed: u64) -> O
     demands
         .conditions
         .extend(spaces.into_iter().map(Condition::Is));
-    let mut best: Option<Text> = None;
-    for (main, replaced, least) in readings(&demands, form) {
-        let mut text = Text {
+    let read_as = |main: String, replaced: Option<usize>| {
+        let mut demands = demands.clone();
+        if let Some(at) = replaced {
+            demands.conditions.remove(at);
+        }
+        let own = [main.clone()]
+            .into_iter()
+            .chain((*form == Form::Iri).then(|| IRI.to_owned()))
+            .map(Condition::Is);
+        let strings = strings(
+            own.chain(demands.conditions.clone()).collect(),
+            demands.lengths,
+            needed,
+        )?;
+        Some(Text {
             form: form.clone(),
             main,
-            demands: demands.clone(),
-            size: 0,
-        };
-        if let Some(at) = replaced {
-            text.demands.conditions.remove(at);
-        }
-        text.size = Probe::new(&text.expr(None), needed)
-            .ok()
-            .and_then(|probe| probe.size())
-            .unwrap_or(0);
-        if text.size >= least.max(needed.into()) {
-            return Some(Domain::Text(text));
-        } else if text.size > best.as_ref().map_or(0, |best| best.size) {
-            best = Some(text);
-        }
-    }
-    best.map(Domain::Text)
+            demands,
+            strings,
+        })
+    };
+    let widest = read_as(ANY.into(), None).or_else(|| read_as("(?s).*".into(), None))?;
+    let enough = widest.size().min(needed.into());
+    let mut readings = readings(&demands, form).into_iter();
+    let likeliest = readings.find_map(|(main, replaced, least)| {
+        read_as(main, replaced).filter(|text| text.size() >= least.max(enough))
+    });
+    Some(Domain::Text(likeliest.unwrap_or(widest)))
 }
 
 /// What the whole text could match, the likeliest intent first: each with the condition that it
@@ -237,7 +316,6 @@ fn readings(demands: &Demands, form: &Form) -> Vec<(String, Option<usize>, u128)
             .map(|main| (main.to_owned(), None, VARIED)),
         );
     }
-    readings.extend([ANY, "(?s).*"].map(|main| (main.to_owned(), None, 1)));
     readings.dedup();
     readings
 }
