@@ -82,7 +82,7 @@ impl Grid {
             Self::DateTime => (first * DAY, last * DAY + DAY - 1, 365 * DAY),
             Self::Year => (2000, 2025, 10),
             Self::YearMonth => (2015 * 12, 2025 * 12 + 11, 24),
-            Self::Seconds => (60, DAY, DAY),
+            Self::Seconds => (60, DAY, 3600),
             Self::Months => (1, 120, 120),
             Self::Time | Self::Month | Self::MonthDay | Self::Day => {
                 (self.limits().0, self.limits().1, DAY)

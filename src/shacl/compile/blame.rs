@@ -7,6 +7,8 @@ use super::solver::Solver;
 use super::terms::Tests;
 use crate::shacl::model::{NodeKinds, Test};
 
+const MOST_EXPLANATIONS: usize = 50;
+
 impl Solver<'_> {
     pub fn tests(&self, facts: &Facts) -> Result<Tests, Clash> {
         let mut tests = Tests::default();
@@ -84,7 +86,13 @@ impl Solver<'_> {
             .copied()
             .filter(|&held| matches!(*self.theory.node(held), Node::Test(..)))
             .collect();
-        for at in (0..culprits.len()).rev() {
+        // A long search meets thousands of clashes that no one will read.
+        self.explanations += 1;
+        for at in (0..culprits.len())
+            .rev()
+            .filter(|_| self.explanations <= MOST_EXPLANATIONS)
+            .collect::<Vec<_>>()
+        {
             let dropped = culprits.remove(at);
             let mut rest = self
                 .tests(&Facts {

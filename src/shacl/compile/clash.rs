@@ -13,6 +13,8 @@ pub struct Clash {
     pub origins: Vec<(ShapeId, usize)>,
     /// The steps from the node to where the clash is.
     pub steps: Vec<Step>,
+    /// If known: the clash comes from what is said of these steps, whatever is said of others.
+    pub causes: Option<Vec<Step>>,
     /// The constraints may well be possible; graphplan found no way.
     pub is_limit: bool,
     /// No clash after all: adding this formula may settle the matter.
@@ -56,6 +58,7 @@ impl Clash {
     /// For a choice of which this is the first branch and `other` a later one.
     pub fn or(self, other: &Clash) -> Self {
         Self {
+            causes: None,
             is_limit: self.is_limit || other.is_limit,
             ..self.and(other.origins.iter().copied().map(Some))
         }
@@ -64,6 +67,13 @@ impl Clash {
     pub fn below(mut self, step: &Step) -> Self {
         self.steps.insert(0, step.clone());
         self
+    }
+
+    pub fn caused_by(self, steps: &[Step]) -> Self {
+        Self {
+            causes: Some(steps.to_vec()),
+            ..self
+        }
     }
 
     pub fn spans(&self, shapes: &Shapes) -> Vec<(Span, String)> {

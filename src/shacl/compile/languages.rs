@@ -5,7 +5,7 @@ use oxrdf::Term;
 use oxrdf::vocab::rdf;
 
 use super::clash::Clash;
-use super::formula::{Formula, Marker, Node, TRUE};
+use super::formula::{Formula, Marker, Node};
 use super::route::Route;
 use super::search::Facts;
 use super::solution::{Property, Source};
@@ -97,7 +97,7 @@ impl Solver<'_> {
 
     /// The languages that the constraints on a route name, and enough others.
     fn tags(&mut self, facts: &Facts, route: &Route) -> IndexSet<String> {
-        let (mut tags, mut needed, mut is_limited) = (IndexSet::new(), 0, false);
+        let (mut tags, mut needed) = (IndexSet::new(), 0);
         for &held in &facts.held {
             let Node::AtLeast(count, own, counted, _) = &*self.theory.node(held) else {
                 continue;
@@ -122,31 +122,20 @@ impl Solver<'_> {
                             None
                         }
                     })),
-                    _ => continue,
+                    _ => {}
                 }
-                is_limited |= *counted != TRUE
-                    && !held.is_positive()
-                    && !counted.is_positive()
-                    && !tags.is_empty();
             }
         }
-        let regional: Vec<String> = tags.iter().flat_map(|tag| regional_tags(tag)).collect();
-        let wanted = if is_limited {
-            needed
-        } else {
-            needed.max(FEW).max(tags.len() + 1)
-        };
-        let mut others = if is_limited {
-            regional
-        } else {
-            USUAL_LANGUAGES.map(String::from).into()
-        }
-        .into_iter();
-        while tags.len() < wanted
-            && let Some(tag) = others.next()
-        {
-            tags.insert(tag);
-        }
+        let regional = tags
+            .iter()
+            .filter(|_| needed > tags.len())
+            .flat_map(|tag| regional_tags(tag).take(needed));
+        let usual = USUAL_LANGUAGES
+            .map(String::from)
+            .into_iter()
+            .filter(|tag| !tags.contains(tag));
+        let others: Vec<String> = regional.chain(usual.take(needed.max(FEW))).collect();
+        tags.extend(others);
         tags.truncate(MOST);
         tags
     }

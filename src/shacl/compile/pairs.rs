@@ -4,7 +4,7 @@
 //! divided beforehand, around a pivot or into two sets, and solved again.
 
 use indexmap::IndexSet;
-use oxrdf::vocab::xsd;
+use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
 
 use super::clash::Clash;
@@ -320,7 +320,7 @@ impl Solver<'_> {
         let (origin, mut ways) = (*origin, Vec::<[Formula; 2]>::new());
         let is_ordered = matches!(sides.pair, Pair::LessThan | Pair::LessThanOrEquals);
         let pivots = if is_ordered {
-            self.pivots(sides, properties, &values)
+            self.pivots(sides, &own, &values)
         } else {
             Vec::new()
         };
@@ -374,6 +374,13 @@ impl Solver<'_> {
                     [!is_literal, TRUE],
                     [TRUE, !is_literal],
                 ];
+                let sorts = [rdf::LANG_STRING, xsd::DATE, xsd::DATE_TIME, xsd::BOOLEAN]
+                    .map(|datatype| formulas.test(Test::Datatype(datatype.into()), origin));
+                let incomparable = incomparable.into_iter().chain(
+                    sorts
+                        .into_iter()
+                        .flat_map(|sort| [[sort, !sort], [!sort, sort]]),
+                );
                 ways.extend(incomparable.map(|[a, b]| {
                     [
                         formulas.some(left, a, origin),
@@ -441,7 +448,7 @@ impl Solver<'_> {
     fn pivots(
         &mut self,
         sides: &Sides,
-        properties: &[Property],
+        samples: &[Vec<Term>; 2],
         values: &IndexSet<Term>,
     ) -> Vec<[Formula; 2]> {
         let is_positive = sides.formula.is_positive();
@@ -470,21 +477,23 @@ impl Solver<'_> {
                     )
                 });
                 let room = [0, 1].map(|side| {
-                    let narrowed = |at: usize| {
-                        alternatives(&properties[at])
-                            .map(|own| own.and((tests[side].clone(), true)))
-                            .collect::<Vec<_>>()
-                    };
-                    sides.at[side].map_or(u64::MAX, |at| self.domains.capacity(&narrowed(at)))
+                    samples[side]
+                        .iter()
+                        .filter(|sample| tests[side].holds(sample))
+                        .count()
                 });
                 scored.push((
-                    room[0].min(room[1]),
+                    (room[0].min(room[1]), room[0].max(room[1])),
                     tests.map(|test| self.theory.formulas.test(test, sides.origin)),
                 ));
             }
         }
         scored.sort_by_key(|(room, _)| std::cmp::Reverse(*room));
-        scored.into_iter().map(|(_, bounds)| bounds).collect()
+        scored
+            .into_iter()
+            .take(4 * SAMPLES)
+            .map(|(_, bounds)| bounds)
+            .collect()
     }
 
     fn samples(&mut self, property: &Property) -> Vec<Term> {

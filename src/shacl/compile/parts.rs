@@ -19,7 +19,24 @@ use crate::shacl::model::{Pair, Step, Test};
 
 impl Solver<'_> {
     pub fn parts(&mut self, kind: KindId) -> Result<Vec<Vec<Vec<Property>>>, Clash> {
-        let facts = self.kinds[kind].facts.clone();
+        let mut facts = self.kinds[kind].facts.clone();
+        let own: IndexSet<Step> = facts
+            .held
+            .iter()
+            .flat_map(|&held| steps_of(&self.theory.node(held)))
+            .collect();
+        for [step, forward] in self
+            .twins
+            .iter()
+            .filter(|twins| twins.iter().all(|step| own.contains(step)))
+        {
+            facts.held.insert(self.theory.formulas.add(Node::Pair(
+                Pair::Equals,
+                Some(Route::Step(step.clone())),
+                forward.predicate.clone(),
+                None,
+            )));
+        }
         let mut touching: Vec<(Formula, Vec<Step>)> = facts
             .held
             .iter()
@@ -147,7 +164,8 @@ impl Solver<'_> {
                 back.into_iter().for_each(|back| drop(classes.remove(back)));
                 ring
             } else {
-                self.property(kind, &steps, &demands)?
+                self.property(kind, &steps, &demands)
+                    .map_err(|clash| clash.caused_by(&steps))?
             });
         }
         self.settle_languages(facts, &properties)?;

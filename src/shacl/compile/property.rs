@@ -11,8 +11,8 @@ use super::solution::{Bounds, Group, KindId, PLENTY, Property, Source};
 use super::solver::Solver;
 use crate::shacl::model::Step;
 
-/// The steps of search that an optional value is worth.
-const WISH_BUDGET: usize = 5000;
+/// The steps of search, for each quota, that an optional value is worth.
+const WISH_STEPS: usize = 100;
 /// How long a chain of links may be that are each bounded at both ends, many to many.
 const LONGEST_BALANCED: usize = 6;
 
@@ -30,6 +30,8 @@ struct Placing<'p> {
     base: &'p [Formula],
     cells: Vec<Cell>,
     failure: Option<Clash>,
+    /// How much longer to search.
+    steps: usize,
 }
 
 impl Placing<'_> {
@@ -88,7 +90,7 @@ impl Solver<'_> {
         }
         let base = self.base_goal(subject, steps, demands);
         let (mut cells, mut left_out) = (
-            self.cells(demands, &base)
+            self.cells(demands, &base, usize::MAX)
                 .map_err(|clash| clash.below(&steps[0]))?,
             None,
         );
@@ -98,21 +100,21 @@ impl Solver<'_> {
         {
             let mut wished = demands.clone();
             for quota in (1..demands.quotas.len()).chain([0]) {
-                if cells.iter().any(|cell| cell.counts[quota]) {
+                let wished_goal = [
+                    &base[..],
+                    &[*demands
+                        .quotas
+                        .get_index(quota)
+                        .map_or(&TRUE, |(counted, _)| counted)],
+                ]
+                .concat();
+                if cells.iter().any(|cell| cell.counts[quota])
+                    || (quota > 0 && self.sources(&wished_goal).is_err())
+                {
                     continue;
                 }
                 wished.quotas[quota].bounds.least = 1;
-                // A single quota has nothing to search, and its cost is that of the kinds it leads to.
-                let reserve = if demands.quotas.len() > 2 {
-                    self.budget
-                        .saturating_sub(WISH_BUDGET * demands.quotas.len())
-                } else {
-                    0
-                };
-                self.budget -= reserve;
-                let outcome = self.cells(&wished, &base);
-                self.budget += reserve;
-                match outcome {
+                match self.cells(&wished, &base, WISH_STEPS * demands.quotas.len()) {
                     Ok(more) => cells = more,
                     Err(clash) => {
                         (wished.quotas[quota].bounds.least, left_out) =
@@ -174,12 +176,18 @@ impl Solver<'_> {
         goal
     }
 
-    fn cells(&mut self, demands: &Demands, base: &[Formula]) -> Result<Vec<Cell>, Clash> {
+    fn cells(
+        &mut self,
+        demands: &Demands,
+        base: &[Formula],
+        steps: usize,
+    ) -> Result<Vec<Cell>, Clash> {
         let mut placing = Placing {
             demands,
             base,
             cells: Vec::new(),
             failure: None,
+            steps,
         };
         if self.place(&mut placing) {
             return Ok(placing.cells);
@@ -225,6 +233,10 @@ impl Solver<'_> {
 
     /// Decides the quotas from `next` on for a cell that serves `served`, and places it.
     fn decide(&mut self, placing: &mut Placing, cell: Cell, served: usize, next: usize) -> bool {
+        let Some(steps) = placing.steps.checked_sub(1) else {
+            return false;
+        };
+        placing.steps = steps;
         let sources = match self.spend().and_then(|()| self.sources(&cell.goal)) {
             Ok(sources) => sources,
             Err(clash) => return placing.fail(clash),
@@ -338,6 +350,7 @@ impl Solver<'_> {
             base: &[],
             cells,
             failure: None,
+            steps: 0,
         };
         let quotas = 0..demands.quotas.len();
         let mut spare: Vec<u64> = quotas

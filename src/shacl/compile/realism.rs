@@ -20,7 +20,7 @@ pub const POINT: &str =
 
 const PEOPLE: &str = "person author director actor student professor lecturer employee customer patient user member individual contact kind";
 const ORGANISATIONS: &str = "organization organisation company agent corporation publisher university department institution";
-const WORKS: &str = "book movie film series novel album recording episode";
+const WORKS: &str = "book movie film tv_series novel album recording episode";
 const DATA: &str = "dataset catalog distribution service series record resource report document publication article";
 
 /// Predicates, the classes that the row is for (all if none), a sampler of literals and one of IRIs.
@@ -159,6 +159,12 @@ const TABLE: &[(&str, &str, &str, &str)] = &[
         "",
     ),
     (
+        "dct:hasVersion, dcat:hasVersion, previous version, current version",
+        "",
+        "?label()",
+        "url()",
+    ),
+    (
         "version, version info",
         "",
         r#"pattern("[1-9]\\.[0-9]\\.[0-9]")"#,
@@ -283,7 +289,10 @@ const LINKING: [&str; 8] = [
 ];
 
 /// The local names of the class that a predicate usually leads to, where that is not its own.
-const RANGES: [(&str, &str); 14] = [
+const RANGES: [(&str, &str); 17] = [
+    ("dct:hasVersion", "Dataset"),
+    ("dct:isVersionOf", "Dataset"),
+    ("dcat:inSeries", "DatasetSeries"),
     ("dct:publisher", "Agent"),
     ("dct:creator", "Agent"),
     ("dct:temporal", "PeriodOfTime"),
@@ -358,9 +367,9 @@ pub fn suggestion(predicate: &NamedNode, classes: &[NamedNode]) -> Option<Hint> 
     };
     let scored = TABLE.iter().rev().filter_map(|row| {
         let is_for_class = classes.iter().any(|class| {
-            row.1
-                .split(' ')
-                .any(|word| class.rsplit(' ').next() == Some(word))
+            row.1.split_whitespace().any(|ending| {
+                format!(" {class}").ends_with(&format!(" {}", ending.replace('_', " ")))
+            })
         });
         Some((
             (row.0.split(", ").filter_map(closeness).max()?, is_for_class),
@@ -374,7 +383,7 @@ pub fn suggestion(predicate: &NamedNode, classes: &[NamedNode]) -> Option<Hint> 
         })
     };
     let linked = format!(
-        r#"pattern("https://example\\.org/{}/[1-9][0-9]{{0,2}}")"#,
+        r#"template("https://example.org/{}/{{int(1, 999)}}")"#,
         whole.replace(|c: char| !c.is_ascii_alphanumeric(), "-")
     );
     let (literal, iri) = match scored.max_by_key(|(score, _)| *score) {

@@ -178,7 +178,8 @@ impl<'a> Solver<'a> {
         pass: &mut Pass,
     ) -> Result<T, Clash> {
         pass.widest = pass.widest.max(if is_varied { branches.len() } else { 1 });
-        let mut failure: Option<Clash> = None;
+        let (mut failure, footprint) = (None::<Clash>, self.theory.footprint(choice));
+        let mut causes = (!search.decides_identity).then(|| footprint.steps.clone());
         for &branch in branches
             .iter()
             .cycle()
@@ -190,14 +191,24 @@ impl<'a> Solver<'a> {
             .take(branches.len())
         {
             let mut extended = facts.clone();
-            let clash = match self
+            let assumed = self
                 .assume(&mut extended, &[branch])
-                .and_then(|()| self.descend(extended, search, pass))
-            {
+                .map_err(|clash| clash.caused_by(&Vec::from_iter(footprint.steps.iter().cloned())));
+            let clash = match assumed.and_then(|()| self.descend(extended, search, pass)) {
                 Ok(outcome) => return Ok(outcome),
                 Err(clash) if clash.is_about_identity => return Err(clash),
                 Err(clash) => clash,
             };
+            // Another branch cannot help with a clash that this choice has no part in.
+            match (&clash.causes, &mut causes) {
+                (Some(steps), Some(_))
+                    if !steps.iter().any(|step| footprint.steps.contains(step)) =>
+                {
+                    return Err(clash);
+                }
+                (Some(steps), Some(causes)) => causes.extend(steps.iter().cloned()),
+                _ => causes = None,
+            }
             if failure.is_none() {
                 // If the facts clash without this choice, no other branch can help.
                 let mut without = facts.clone();
@@ -221,8 +232,11 @@ impl<'a> Solver<'a> {
             self.spend()?;
             failure = Some(failure.map_or_else(|| clash.clone(), |earlier| earlier.or(&clash)));
         }
-        Err(failure
-            .unwrap_or_default()
-            .and([self.theory.formulas.origin(choice)]))
+        Err(Clash {
+            causes: causes.map(Vec::from_iter),
+            ..failure
+                .unwrap_or_default()
+                .and([self.theory.formulas.origin(choice)])
+        })
     }
 }

@@ -36,6 +36,10 @@ pub struct Solver<'a> {
     /// The kinds being solved, and whether something has relied on each.
     solving: IndexMap<KindId, bool>,
     pub budget: usize,
+    /// Pairs of steps that lead to the same nodes, so that a circle of two links closes at once.
+    pub twins: Vec<[Step; 2]>,
+    /// How many clashes have been narrowed down to their culprits.
+    pub explanations: usize,
     /// What each node with a fixed IRI has been promised to meet.
     pub commitments: IndexMap<NamedNode, IndexSet<Formula>>,
 }
@@ -62,6 +66,8 @@ impl<'a> Solver<'a> {
             theory,
             domains: Domains::new(is_cautious, enough),
             kinds: Vec::new(),
+            twins: Vec::new(),
+            explanations: 0,
             commitments: IndexMap::new(),
             existing,
             by_key: IndexMap::default(),
@@ -70,7 +76,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Drops all solutions, since the commitments have changed.
+    /// Drops all solutions, since the commitments or the twins have changed.
     pub fn forget(&mut self) {
         self.by_key.clear();
         self.by_goal.clear();

@@ -38,8 +38,13 @@ const HEADER: [&str; 6] = [
 
 /// The plan, and the kinds in it.
 pub fn lay_out(solver: &mut Solver) -> Outcome<(Plan, Roots)> {
-    let roots = roots::choose(solver)?;
-    let populations = populations::size(solver, &roots)?;
+    let (roots, populations) = loop {
+        let (roots, twins) = (roots::choose(solver)?, solver.twins.len());
+        match populations::size(solver, &roots) {
+            Err(_) if solver.twins.len() > twins => solver.forget(),
+            outcome => break (roots, outcome?),
+        }
+    };
     let names = names::Names::new(solver, &roots);
     let mut plan = Plan {
         header: HEADER.map(String::from).into(),

@@ -180,6 +180,18 @@ impl Populations {
                     (_, None, Mode::Shared) => {}
                     (0, ..) => self.links[at].mode = Mode::Dropped,
                     _ => {
+                        let there = self
+                            .links
+                            .iter()
+                            .find(|there| there.owner == target && there.targets() == [kind]);
+                        let mut twins = [
+                            there.unwrap_or(link).steps[0].clone(),
+                            link.steps[0].reversed(),
+                        ];
+                        twins.sort_by_key(|step| !step.is_inverse);
+                        if !twins[1].is_inverse && !solver.twins.contains(&twins) {
+                            solver.twins.push(twins);
+                        }
                         return Err(failure(
                             solver,
                             link,

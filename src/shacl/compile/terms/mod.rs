@@ -127,7 +127,7 @@ impl Tests {
             && !self.hold_for(&Literal::from("").into())
     }
 
-    fn limits(&self) -> impl Iterator<Item = &Literal> {
+    fn limits(&self) -> impl Iterator<Item = &Literal> + Clone {
         self.all.iter().filter_map(|(test, _)| {
             if let Test::Range(_, limit) = test {
                 Some(limit)

@@ -39,7 +39,11 @@ impl Domains {
         let preferred = wish.hint.map(Hint::form);
         let mut all: Vec<Domain> = Vec::new();
         for tests in alternatives {
-            let found = self.with_form(tests, preferred.clone(), wish.needed);
+            let mut found = self.with_form(tests, preferred.clone(), wish.needed);
+            if found.iter().map(Domain::size).sum::<u64>() < wish.needed {
+                // The very domains whose size the solver counted on.
+                found = self.with_form(tests, None, self.enough);
+            }
             all.extend(
                 found
                     .iter()

@@ -21,7 +21,7 @@ const ANY: &str = ".*";
 /// An unanchored pattern is read as the whole text if that leaves this many values.
 const VARIED: u128 = 10;
 /// How many values are tried against a range on strings.
-const TRIED: usize = 200;
+const TRIED: usize = 60;
 
 #[derive(Clone, Debug)]
 pub struct Text {
@@ -227,6 +227,13 @@ pub fn domains(tests: &Tests, form: &Form, needed: u64, is_cautious: bool) -> Ve
     let near = near
         .chain(["", "0", "A", "a", "z", "zz"].map(String::from))
         .map(|text| Literal::from(text).into());
+    let is_in_range = |term: &Term| {
+        tests
+            .all
+            .iter()
+            .all(|(test, wanted)| !matches!(test, Test::Range(..)) || test.holds(term) == *wanted)
+    };
+    let whole = whole.filter(|_| near.clone().any(|term| is_in_range(&term)));
     let all: indexmap::IndexSet<Term> = whole
         .iter()
         .flat_map(|whole| whole.values(TRIED))
