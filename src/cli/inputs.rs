@@ -116,6 +116,16 @@ impl Inputs {
         Ok(program)
     }
 
+    /// The names of the inputs, without their folders.
+    pub fn title(&self) -> String {
+        self.inputs
+            .iter()
+            .filter_map(|input| input.file_name())
+            .map(|name| name.to_string_lossy())
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
     /// All files that were read.
     pub fn files(&self, program: &Program) -> Vec<PathBuf> {
         self.inputs

@@ -3,6 +3,7 @@
 mod check;
 mod compile;
 mod console;
+mod explain;
 mod inputs;
 mod run;
 mod validate;
@@ -45,6 +46,8 @@ enum Command {
     Run(run::Arguments),
     /// Show all errors and warnings without generating
     Check(check::Arguments),
+    /// Show what a run would make and cost, without running it
+    Explain(explain::Arguments),
     /// Check data against SHACL shapes
     Validate(validate::Arguments),
     /// Print a script that completes graphplan's arguments in a shell
@@ -88,6 +91,7 @@ fn execute(command: Command, console: &Console) -> Result<Verdict> {
         Command::Compile(arguments) => compile::execute(&arguments, console),
         Command::Run(arguments) => run::execute(&arguments, console),
         Command::Check(arguments) => check::execute(&arguments, console),
+        Command::Explain(arguments) => explain::execute(&arguments, console),
         Command::Validate(arguments) => validate::execute(&arguments, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();

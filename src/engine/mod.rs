@@ -3,6 +3,7 @@
 mod build;
 mod edges;
 mod emit;
+pub(crate) mod estimate;
 mod id;
 mod join;
 mod keep;

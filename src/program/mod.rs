@@ -78,6 +78,9 @@ impl Tables {
 impl Program {
     /// The name as the user would write it.
     pub fn show(&self, name: NameId) -> String {
-        self.prefixes.iri(&self.tables.names[name as usize])
+        self.prefixes
+            .clone()
+            .with_well_known()
+            .iri(&self.tables.names[name as usize])
     }
 }
