@@ -37,6 +37,16 @@ struct Binding {
 
 impl Scope {
     pub fn find(&self, name: &str, span: &Span) -> Result<Option<Slot>> {
+        self.resolve(name).map_err(|[first, second]| {
+            Diagnostic::error("this class stands for two variables")
+                .label(span, "use one of their names here")
+                .label(first, "one")
+                .label(second, "the other")
+        })
+    }
+
+    /// The error has the places of two variables that the name could stand for.
+    fn resolve(&self, name: &str) -> Result<Option<Slot>, [&Span; 2]> {
         let matching = |is_alias| {
             self.names
                 .iter()
@@ -47,12 +57,7 @@ impl Scope {
             &matching(true).collect::<Vec<_>>()[..],
         ) {
             (Some(binding), _) | (None, &[binding]) => Ok(Some(binding.slot)),
-            (None, [first, second, ..]) => {
-                Err(Diagnostic::error("this class stands for two variables")
-                    .label(span, "use one of their names here")
-                    .label(&first.span, "one")
-                    .label(&second.span, "the other"))
-            }
+            (None, [first, second, ..]) => Err([&first.span, &second.span]),
             (None, []) => Ok(None),
         }
     }
@@ -209,8 +214,8 @@ impl Lowerer<'_> {
         text: String,
         span: Span,
     ) {
-        let bindings = scope.names.iter().filter_map(|Binding { name, span, .. }| {
-            Some((self.tables.variable(name), scope.find(name, span).ok()??))
+        let bindings = scope.names.iter().filter_map(|Binding { name, .. }| {
+            Some((self.tables.variable(name), scope.resolve(name).ok()??))
         });
         let command = Command {
             clauses,
@@ -357,13 +362,8 @@ impl Lowerer<'_> {
             branch,
         } in &member.selectors
         {
-            let created = self
-                .usage
-                .created
-                .iter()
-                .copied()
-                .filter(|&kind| self.kinds[kind].classes.contains(&class.iri));
-            let created: Vec<KindId> = created.collect();
+            let created = self.usage.created_as.get(&class.iri);
+            let created: Vec<KindId> = created.cloned().unwrap_or_default();
             let asserted = self
                 .usage
                 .asserted

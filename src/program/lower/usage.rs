@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 use oxrdf::vocab::{rdf, rdfs};
+use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use crate::diagnostic::Diagnostic;
@@ -22,6 +23,8 @@ pub struct Usage {
     /// Those of them that stand in a `CREATE`.
     pub made: IndexSet<NamedNode>,
     pub created: IndexSet<KindId>,
+    /// By class or kind: the created kinds whose nodes are in it.
+    pub created_as: FxHashMap<NamedNode, Vec<KindId>>,
     pub predicates: IndexSet<NamedNode>,
     /// Classes given by a line, a `CONNECT` or a loaded file.
     pub asserted: IndexSet<NamedNode>,
@@ -103,7 +106,15 @@ impl Lowerer<'_> {
             .iter()
             .flat_map(|create| &create.kinds)
             .filter(|&&kind| self.usage.created.insert(kind));
+        let created: Vec<KindId> = created.copied().collect();
+        for &kind in &created {
+            for class in &self.kinds[kind].classes {
+                let kinds = self.usage.created_as.entry(class.clone()).or_default();
+                kinds.push(kind);
+            }
+        }
         let lines = created
+            .iter()
             .flat_map(|&kind| &self.kinds[kind].lines)
             .filter(|line| line.predicate != IDENTITY);
         let mut made: Vec<(NameId, Option<&Sampler>)> = lines
