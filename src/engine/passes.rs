@@ -14,6 +14,9 @@ use crate::program::kind::KindId;
 
 /// Small enough to stay in a core's cache, large enough to make scheduling cheap.
 const TRIPLES_A_BLOCK: f64 = 6000.0;
+/// A fused command asks each subject whether it was picked. If fewer than one in this many are,
+/// that costs more than their triples, which are then written on their own.
+const SPARSEST: u64 = 8;
 
 pub struct Pass {
     pub walk: Walk,
@@ -159,15 +162,15 @@ pub fn fusable(world: &World, at: usize) -> Option<Vec<Id>> {
         world.program.commands[at].subject_column?,
     );
     let Some(results) = &head.results else {
-        let is_invertible = match &head.order {
+        let is_worth_inverting = match &head.order {
             Order::All => true,
-            Order::Shuffled(_, size) => head.units <= *size,
+            Order::Shuffled(_, size) => (*size / SPARSEST..=*size).contains(&head.units),
             Order::Drawn(..) => false,
         };
         let [nodes] = &head.space.members[..] else {
             return None;
         };
-        return (is_invertible && column == 0 && nodes.listed.is_empty())
+        return (is_worth_inverting && column == 0 && nodes.listed.is_empty())
             .then(|| nodes.populations().collect());
     };
     let (mut firsts, mut row) = (Vec::new(), 0);
