@@ -21,7 +21,7 @@ mod route;
 mod search;
 mod solution;
 mod solver;
-mod terms;
+pub(crate) mod terms;
 mod theory;
 
 use std::path::PathBuf;
