@@ -33,6 +33,7 @@ mod cli;
 mod diagnostic;
 mod engine;
 mod output;
+mod owl;
 mod plan;
 mod program;
 mod rdf;

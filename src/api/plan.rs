@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::on_large_stack;
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::output::format::Format;
+use crate::owl;
 use crate::plan::ast::{self, Statement};
 use crate::plan::parse::{parse, parse_expr};
 use crate::rdf::input::Input;
@@ -22,6 +23,8 @@ pub struct CompileOptions {
     pub strict: bool,
     /// RDF files with existing nodes, which `sh:class` links draw from.
     pub data: Vec<PathBuf>,
+    /// Read RDF as an RDFS or OWL ontology, not as shapes. `fill` and `data` then do not apply.
+    pub owl: bool,
 }
 
 /// What to generate. It displays as the text of a `.grr` file.
@@ -124,13 +127,13 @@ impl Plan {
                     .map(|input| input.name.clone())
                     .collect::<Vec<_>>()
                     .join(", ");
-                tree = compile::compile(
-                    &read_located(shapes)?,
-                    &names,
-                    options.fill,
-                    &options.data,
-                    &mut warnings,
-                )?;
+                let graph = read_located(shapes)?;
+                tree = if options.owl {
+                    owl::compile(&graph, &names, &mut warnings)?
+                } else {
+                    owl::refuse_as_shapes(&graph, &names)?;
+                    compile::compile(&graph, &names, options.fill, &options.data, &mut warnings)?
+                };
             } else if !options.data.is_empty() {
                 return Err(Diagnostic::error(
                     "--data applies to shapes, and only plans were given",

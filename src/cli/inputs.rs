@@ -22,6 +22,9 @@ pub struct Inputs {
     /// Existing nodes, such as a code list, that sh:class links draw from
     #[arg(long, value_name = "FILE")]
     data: Vec<PathBuf>,
+    /// Read the RDF inputs as an RDFS or OWL ontology, not as shapes
+    #[arg(long, conflicts_with_all = ["fill", "data"])]
+    owl: bool,
     /// Refuse the input if there is any warning about it
     #[arg(long)]
     strict: bool,
@@ -82,6 +85,7 @@ impl Inputs {
             fill: self.fill,
             strict: self.strict,
             data: self.data.clone(),
+            owl: self.owl,
         };
         let mut plan = Plan::load(&self.inputs, &options)?;
         console.warn(plan.warnings());

@@ -5,6 +5,7 @@ mod compile;
 mod console;
 mod explain;
 mod inputs;
+mod ontology;
 mod run;
 mod validate;
 
@@ -48,8 +49,10 @@ enum Command {
     Check(check::Arguments),
     /// Show what a run would make and cost, without running it
     Explain(explain::Arguments),
-    /// Check data against SHACL shapes
+    /// Check data against SHACL shapes or an ontology
     Validate(validate::Arguments),
+    /// Generate an ontology, and a plan for a consistent graph, from a PyGraft configuration
+    Ontology(ontology::Arguments),
     /// Print a script that completes graphplan's arguments in a shell
     #[command(after_help = "Example:\n  source <(graphplan completions bash)")]
     Completions {
@@ -93,6 +96,7 @@ fn execute(command: Command, console: &Console) -> Result<Verdict> {
         Command::Check(arguments) => check::execute(&arguments, console),
         Command::Explain(arguments) => explain::execute(&arguments, console),
         Command::Validate(arguments) => validate::execute(&arguments, console),
+        Command::Ontology(arguments) => ontology::execute(&arguments, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "graphplan", &mut script);

@@ -17,20 +17,31 @@ const MOST_SHOWN: usize = 25;
 #[command(after_help = "\
 Examples:
   graphplan validate data.ttl --shapes shapes.ttl
-  graphplan validate part-*.nt.gz --shapes shapes.ttl --report report.ttl")]
+  graphplan validate part-*.nt.gz --shapes shapes.ttl --report report.ttl
+  graphplan validate data.ttl --ontology schema.ttl")]
 pub struct Arguments {
     /// Data in any RDF syntax, also compressed; - is standard input
     #[arg(required = true, value_name = "DATA")]
     data: Vec<PathBuf>,
     /// SHACL Core shapes; give it once for each file
-    #[arg(long, required = true, value_name = "FILE")]
+    #[arg(long, required_unless_present = "ontology", value_name = "FILE")]
     shapes: Vec<PathBuf>,
+    /// An RDFS or OWL ontology to check consistency with; give it once for each file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["shapes", "report"])]
+    ontology: Vec<PathBuf>,
+    /// With --ontology: two IRIs as values of a functional property clash, unless owl:sameAs joins them
+    #[arg(long, conflicts_with = "shapes")]
+    unique_names: bool,
     /// Write the standard validation report, in Turtle
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 }
 
 pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
+    if !arguments.ontology.is_empty() {
+        let (data, ontology) = (&arguments.data, &arguments.ontology);
+        return super::ontology::validate(data, ontology, arguments.unique_names, console);
+    }
     let mut warnings = Vec::new();
     let inputs = [&arguments.data[..], &arguments.shapes[..]].concat();
     let output = arguments
