@@ -266,9 +266,10 @@ impl Printer<'_> {
         }
     }
 
-    fn value(&self, value: &Value, indent: &str) -> String {
-        let mut text = self.expr(&value.sampler);
-        match &value.sampler.form {
+    /// A long call gets a line for every few arguments.
+    fn wrapped(&self, expr: &Expr, indent: &str) -> String {
+        let text = self.expr(expr);
+        match &expr.form {
             Syntax::Call(function, arguments)
                 if text.len() > WIDEST_CALL && arguments.len() > 3 =>
             {
@@ -282,16 +283,27 @@ impl Printer<'_> {
                         None => rows.push(format!(" {argument},")),
                     }
                 }
-                text = format!(
+                format!(
                     "{function}(\n{}\n{indent})",
                     joined(rows, "\n", |row| format!("{indent} {row}"))
-                );
+                )
             }
-            // Parentheses keep a sign from reading as part of the count before it.
-            Syntax::Binary(..) if text.starts_with(['+', '-', '*']) => text = format!("({text})"),
-            _ => {}
+            _ => text,
         }
-        text += &self.by(value.by.as_ref());
+    }
+
+    fn value(&self, value: &Value, indent: &str) -> String {
+        let mut text = self.wrapped(&value.sampler, indent);
+        // Parentheses keep a sign from reading as part of the count before it.
+        if matches!(value.sampler.form, Syntax::Binary(..)) && text.starts_with(['+', '-', '*']) {
+            text = format!("({text})");
+        }
+        text += &match &value.by {
+            Some(by) if matches!(by.form, Syntax::Call(..)) => {
+                format!(" BY {}", self.wrapped(by, indent))
+            }
+            by => self.by(by.as_ref()),
+        };
         match value.mode {
             Mode::Global => text.insert_str(0, "UNIQUE "),
             mode => text += mode_text(mode),
