@@ -15,6 +15,7 @@ pub struct Table {
     pub header: Vec<String>,
     /// How many records, the header among them, come before the rows.
     skipped: usize,
+    trim: Trim,
 }
 
 pub struct Row {
@@ -28,7 +29,7 @@ impl Table {
     pub fn new(source: Arc<Source>, wanted: &[&str]) -> Self {
         let mut best = ((0, 0), b',', Vec::new(), 0);
         for delimiter in *b",;\t|" {
-            for (at, record) in reader(&source, delimiter)
+            for (at, record) in reader(&source, delimiter, Trim::All)
                 .into_records()
                 .take(HEADER_ROWS)
                 .flatten()
@@ -58,6 +59,15 @@ impl Table {
             delimiter,
             header,
             skipped,
+            trim: Trim::All,
+        }
+    }
+
+    /// Keeps the spaces around the cells of the rows.
+    pub fn untrimmed(self) -> Self {
+        Self {
+            trim: Trim::None,
+            ..self
         }
     }
 
@@ -70,9 +80,9 @@ impl Table {
         })
     }
 
-    /// The rows that are not empty, with their cells trimmed.
+    /// The rows that are not empty, with their cells trimmed unless [`Table::untrimmed`].
     pub fn rows(&self) -> impl Iterator<Item = Result<Row>> {
-        let records = reader(&self.source, self.delimiter)
+        let records = reader(&self.source, self.delimiter, self.trim)
             .into_records()
             .skip(self.skipped);
         let rows = records.map(|record| {
@@ -112,13 +122,13 @@ impl Table {
     }
 }
 
-fn reader(source: &Source, delimiter: u8) -> csv::Reader<&[u8]> {
+fn reader(source: &Source, delimiter: u8, trim: Trim) -> csv::Reader<&[u8]> {
     let mut builder = ReaderBuilder::new();
     builder
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .trim(Trim::All)
+        .trim(trim)
         .from_reader(source.text.as_bytes())
 }
 

@@ -342,6 +342,10 @@ impl Pattern {
             regex,
         })
     }
+
+    pub fn is_match(&self, text: &str) -> bool {
+        self.matcher.is_match(text)
+    }
 }
 
 impl PartialEq for Pattern {
