@@ -1,0 +1,76 @@
+//! From an RML or R2RML mapping and its sources to shapes, and to the plan of a synthetic twin.
+
+mod generate;
+mod groups;
+pub(crate) mod mapping;
+mod profile;
+pub(crate) mod read;
+mod shapes;
+mod source;
+mod targets;
+mod template;
+mod twin;
+mod values;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::plan::ast::Plan;
+use crate::rdf::input::Input;
+use crate::rdf::read::read_located;
+use crate::shacl::compile::{Fill, compile};
+use crate::shacl::write;
+use mapping::Mapping;
+use profile::Profile;
+use values::Describer;
+
+pub struct Derived {
+    pub shacl: String,
+    pub shape_count: usize,
+    pub twin: Option<Plan>,
+}
+
+/// `least_sharing` asks for a twin, in which a value is copied if that many nodes share it.
+pub fn derive(
+    mapping: &Mapping,
+    reads_sources: bool,
+    least_sharing: Option<u64>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Derived> {
+    let profile = Profile::new(mapping, reads_sources, warnings)?;
+    let groups = groups::groups(mapping, &profile);
+    let describer = Describer {
+        profile: &profile,
+        has_twin: least_sharing.is_some(),
+    };
+    let shapes = shapes::shapes(mapping, &groups, &describer, warnings)?;
+    let header = match profile.maps.iter().any(Option::is_some) {
+        true => {
+            "Derived by graphplan from a mapping. Counts, lengths and ranges are those of its sources."
+        }
+        false => "Derived by graphplan from a mapping alone, without its sources.",
+    };
+    let shacl = write::turtle(&shapes, &[header.into()]);
+    let twin =
+        least_sharing.map(
+            |least| match twin::observe(mapping, &groups, &describer, least) {
+                Some(model) => Ok(model.into_plan(least)),
+                None => compiled(&shacl, warnings),
+            },
+        );
+    Ok(Derived {
+        twin: twin.transpose()?,
+        shape_count: shapes.all.iter().filter(|it| it.is_declared).count(),
+        shacl,
+    })
+}
+
+fn compiled(shacl: &str, warnings: &mut Vec<Diagnostic>) -> Result<Plan> {
+    warnings.push(
+        Diagnostic::warning(
+            "the plan is compiled from the shapes, without the sources' sizes and distributions",
+        )
+        .help("those need records for every triples map, and a mapping without functions"),
+    );
+    let name = "the derived shapes";
+    let graph = read_located([Input::from_text(name, shacl)])?;
+    compile(&graph, name, Fill::default(), &[], warnings)
+}
