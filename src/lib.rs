@@ -32,14 +32,17 @@ mod api;
 mod cli;
 mod diagnostic;
 mod engine;
+mod infer;
 mod output;
 mod owl;
 mod plan;
 mod program;
 mod rdf;
+mod rml;
 mod sample;
 mod shacl;
 
+pub use api::infer::{InferOptions, Inference, infer};
 pub use api::plan::{CompileOptions, Plan};
 pub use api::run::{RunOptions, Summary};
 pub use api::validation::{Validation, validate};

@@ -1,5 +1,6 @@
 //! The library's facade, which the command line uses too.
 
+pub(crate) mod infer;
 pub(crate) mod plan;
 pub(crate) mod run;
 pub(crate) mod validation;

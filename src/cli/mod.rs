@@ -4,6 +4,7 @@ mod check;
 mod compile;
 mod console;
 mod explain;
+mod infer;
 mod inputs;
 mod ontology;
 mod run;
@@ -53,6 +54,8 @@ enum Command {
     Validate(validate::Arguments),
     /// Generate an ontology, and a plan for a consistent graph, from a PyGraft configuration
     Ontology(ontology::Arguments),
+    /// Derive shapes and a synthetic twin from data or from an RML mapping
+    Infer(infer::Arguments),
     /// Print a script that completes graphplan's arguments in a shell
     #[command(after_help = "Example:\n  source <(graphplan completions bash)")]
     Completions {
@@ -97,6 +100,7 @@ fn execute(command: Command, console: &Console) -> Result<Verdict> {
         Command::Explain(arguments) => explain::execute(&arguments, console),
         Command::Validate(arguments) => validate::execute(&arguments, console),
         Command::Ontology(arguments) => ontology::execute(&arguments, console),
+        Command::Infer(arguments) => infer::execute(&arguments, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "graphplan", &mut script);

@@ -6,3 +6,4 @@ pub(crate) mod notices;
 pub(crate) mod read;
 pub(crate) mod report;
 pub(crate) mod validate;
+pub(crate) mod write;
