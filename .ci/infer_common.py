@@ -1,0 +1,115 @@
+"""What the checks of `graphplan infer` share: the binary, pySHACL, and the tally."""
+
+import argparse
+import logging
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyshacl
+import rdflib
+from rdflib import SH, Dataset, Graph
+from rdflib.term import Node
+
+PROJECT = Path(__file__).resolve().parent.parent
+
+rdflib.NORMALIZE_LITERALS = False
+logging.disable(logging.CRITICAL)
+warnings.simplefilter("ignore")
+
+
+class Failure(Exception):
+    """A check did not hold."""
+
+
+def require(holds: object, message: str) -> None:
+    if not holds:
+        raise Failure(message)
+
+
+@dataclass
+class Bench:
+    """The binary, and an empty folder for it to work in."""
+
+    binary: Path
+    folder: Path
+
+    def attempt(self, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(
+            [self.binary, *arguments],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=300,
+            check=False,
+        )
+
+    def run(self, *arguments: str | Path) -> str:
+        """Return what a run that must succeed says on standard error."""
+        done = self.attempt(*arguments)
+        require(done.returncode == 0, f"{arguments} failed: {done.stderr}")
+        return done.stderr
+
+    def graph(self, name: str | Path) -> Graph:
+        """Read a file, with its named graphs merged."""
+        path = self.folder / name
+        if path.suffix != ".nq":
+            return Graph().parse(path)
+        quads, merged = Dataset(), Graph()
+        quads.parse(path, format="nquads")
+        for subject, predicate, value, _ in quads.quads():
+            merged.add((subject, predicate, value))
+        return merged
+
+
+def violators(data: Graph, shapes: Graph) -> set[Node]:
+    _, report, text = pyshacl.validate(data, shacl_graph=shapes)
+    if not isinstance(report, Graph):
+        raise Failure(f"pySHACL refuses the shapes: {text}")
+    results = report.objects(None, SH.result)
+    return {node for it in results for node in report.objects(it, SH.focusNode)}
+
+
+def require_conforming(data: Graph, shapes: Graph, what: str) -> None:
+    require(len(data) > 0, f"{what} is empty")
+    found = sorted(map(str, violators(data, shapes)))
+    require(not found, f"{what} does not conform at {found[:3]}")
+
+
+def changed(
+    data: Graph,
+    removed: tuple[Node, Node, Node] | None = None,
+    added: tuple[Node, Node, Node] | None = None,
+) -> Graph:
+    copy = data + Graph()
+    if removed:
+        copy.remove(removed)
+    if added:
+        copy.add(added)
+    return copy
+
+
+Check = tuple[str, Callable[[Bench], None]]
+
+
+def main(description: str | None, checks: Callable[[Path], Iterable[Check]]) -> None:
+    """Run the checks that are made for the shared folder, each in a folder of its own."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--binary", type=Path, required=True)
+    parser.add_argument("--shared", type=Path, required=True)
+    arguments = parser.parse_args()
+    passed = failed = 0
+    for name, check in checks(arguments.shared.resolve()):
+        with tempfile.TemporaryDirectory() as folder:
+            try:
+                check(Bench(arguments.binary.resolve(), Path(folder)))
+                passed += 1
+            except Failure as failure:
+                print(f"FAILED {name}: {failure}", flush=True)
+                failed += 1
+    print(f"{passed} passed, {failed} failed")
+    sys.exit(1 if failed or not passed else 0)
