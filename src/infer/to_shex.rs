@@ -65,10 +65,9 @@ fn block(data: &Data, schema: &[Shape], shape: &Shape, indent: &str) -> String {
 fn object(data: &Data, schema: &[Shape], constraint: &TripleConstraint, indent: &str) -> String {
     let (graph, prefixes) = (data.graph, &data.graph.prefixes);
     let set = |members: &mut dyn Iterator<Item = _>| {
-        format!(
-            "[{}]",
-            Vec::from_iter(members.map(|id| graph.show(id))).join(" ")
-        )
+        let mut shown = Vec::from_iter(members.map(|id| graph.show(id)));
+        shown.sort_unstable();
+        format!("[{}]", shown.join(" "))
     };
     let own = match &constraint.object {
         Object::Shape(id) => match &schema[*id].label {

@@ -298,7 +298,13 @@ impl<'a> Builder<'a> {
         if !constants.is_empty() {
             alternatives.push(vec![Check::Test(Test::In(constants.into_iter().collect()))]);
         }
-        Ok(self.shapes.any_of(alternatives))
+        let mut different: Vec<Vec<Check>> = Vec::new();
+        for checks in alternatives {
+            if !different.iter().any(|known| are_same(known, &checks)) {
+                different.push(checks);
+            }
+        }
+        Ok(self.shapes.any_of(different))
     }
 
     fn link(&mut self, parent: usize) -> Result<Vec<Check>> {
@@ -337,6 +343,16 @@ impl<'a> Builder<'a> {
         );
         Ok(checks)
     }
+}
+
+fn are_same(a: &[Check], b: &[Check]) -> bool {
+    a.len() == b.len()
+        && a.iter().zip(b).all(|pair| match pair {
+            (Check::Test(a), Check::Test(b)) => a == b,
+            (Check::Class(a), Check::Class(b)) => a == b,
+            (Check::Node(a), Check::Node(b)) => a == b,
+            _ => false,
+        })
 }
 
 fn required_constant(property: &Property) -> Option<Check> {

@@ -151,7 +151,9 @@ impl Observer<'_> {
                 Identity::Blank
             }
             [] => Identity::Numbered,
-            [(_, layout)] => Identity::Sampled(iri(self.counted(layout)).into()),
+            [(_, layout)] if !self.is_contested(layout) => {
+                Identity::Sampled(iri(self.counted(layout)).into())
+            }
             [(first, _), ref others @ ..] => {
                 let whole = |(regex, _): &(&String, _)| {
                     Expr::call("contains", [Expr::text(format!("^{regex}$"))])
@@ -163,6 +165,23 @@ impl Observer<'_> {
                 }))
             }
         }
+    }
+
+    /// Whether a counter in this layout could name a node as another subject map does.
+    fn is_contested(&self, layout: &Layout) -> bool {
+        self.mapping
+            .maps
+            .iter()
+            .any(|map| match (map.subject.layout(), map.subject.as_iri()) {
+                (Some(other), _) => {
+                    matches!(map.subject.sort, Sort::Iri)
+                        && other != layout
+                        && other.overlaps(layout)
+                }
+                (None, constant) => {
+                    constant.is_some_and(|it| Layout::fixed(it.as_str()).overlaps(layout))
+                }
+            })
     }
 
     /// The template with a counter in its first hole. Populations with one layout share the counter.

@@ -43,7 +43,7 @@ pub(in crate::infer) fn observe(
     }
     if kinds.all.is_empty() {
         return Err(Diagnostic::error("no node is left to make a twin of")
-            .help("every node was outvoted, left out, or needs one that was; lower --error-rate"));
+            .help("every node was outvoted, left out, or needs one that was; lower --error-rate or leave out fewer"));
     }
     let mut labels = Names::default();
     let populations = (0..kinds.all.len()).map(|kind| kinds.population(kind, &mut labels));

@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use oxrdf::NamedNode;
+use oxrdf::vocab::rdf;
 
 use super::counts::{Counts, Spread};
 use super::{Case, Filler, Identity, Model, Part};
@@ -80,13 +81,20 @@ impl<'a> Writer<'a> {
                 *users.entry(class).or_default() += 1;
             }
         }
+        let cases = model
+            .populations
+            .iter()
+            .flat_map(|it| it.features.iter().flatten());
+        let draws_types = cases
+            .flat_map(|case| &case.parts)
+            .any(|part| part.predicate == rdf::TYPE);
         // A CLASS would hand its lines down, and a FOR over it would take in other populations.
         let name = |population: &super::Population| match (
             &population.identity,
             &population.classes[..],
         ) {
             (Identity::Fixed(iri), _) => (Sort::Node, iri.clone()),
-            (_, [class]) if users[class] == 1 => (Sort::Class, class.clone()),
+            (_, [class]) if users[class] == 1 && !draws_types => (Sort::Class, class.clone()),
             _ => (Sort::Shape, vocab::term(SHAPES, &population.label)),
         };
         let largest_population = model.populations.iter().map(|it| it.size).max();
