@@ -96,6 +96,30 @@ fn every_sort_of_source_gives_the_same_shapes() {
 }
 
 #[test]
+fn padding_and_short_rows_are_pointed_out() {
+    let folder = one_map(
+        "s.csv",
+        "id,name\n1, Ann\n   \n2\n",
+        &[("ex:name", "rml:reference 'name'")],
+    );
+    let (shapes, warnings) = folder.run("--rml m.ttl", 0);
+    assert_contains(
+        &shapes,
+        &[
+            "/n[0-9]+$",
+            "sh:minLength 4 ; sh:maxLength 4 ; sh:maxCount 1",
+        ],
+    );
+    assert_contains(
+        &warnings,
+        &[
+            "spaces around it ╭─[s.csv:2:",
+            "than the header ╭─[s.csv:4:",
+        ],
+    );
+}
+
+#[test]
 fn an_external_entity_is_never_resolved() {
     let xml = "<!DOCTYPE all [<!ENTITY e SYSTEM 'other.txt'>]>\n<all><one><id>1</id><name>&e;</name></one></all>";
     let folder = one_map("s.xml", xml, &[("ex:name", "rml:reference 'name'")]);

@@ -65,6 +65,19 @@ impl TripleConstraint {
         };
         self.cardinality.admits(values.len()) && values.iter().all(admits)
     }
+
+    fn violators(&self, data: &Data, nodes: &[TermId], column: &Column) -> Vec<TermId> {
+        let fails = |(position, values)| (!self.admits(data, values)).then(|| nodes[position]);
+        // Wide data has thousands of rare predicates, which must not each visit every node.
+        match self.cardinality.is_optional {
+            true => column.holders().filter_map(fails).collect(),
+            false => column
+                .rows(nodes.len())
+                .enumerate()
+                .filter_map(fails)
+                .collect(),
+        }
+    }
 }
 
 pub struct Builder<'a> {
@@ -115,9 +128,7 @@ impl Builder<'_> {
                 outvoted: Vec::new(),
             };
             if self.error_rate > 0.0 || self.value_error_rate > 0.0 {
-                let rows = nodes.iter().zip(column.rows(nodes.len()));
-                let failing = rows.filter(|(_, values)| !constraint.admits(self.data, values));
-                constraint.outvoted = failing.map(|(&node, _)| node).collect();
+                constraint.outvoted = constraint.violators(self.data, nodes, column);
             }
             if self.wants_statistics {
                 let text = stats::predicate(self.data, &constraint, column, nodes.len(), &votes);

@@ -99,7 +99,7 @@ impl Table {
             if cells
                 .iter()
                 .skip(self.header.len())
-                .any(|cell| !cell.is_empty())
+                .any(|cell| !cell.trim().is_empty())
             {
                 return Err(Diagnostic::at(
                     &span,
@@ -117,7 +117,7 @@ impl Table {
         });
         rows.filter(|row| {
             !row.as_ref()
-                .is_ok_and(|row| row.cells.iter().all(str::is_empty))
+                .is_ok_and(|row| row.cells.iter().all(|cell| cell.trim().is_empty()))
         })
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::counts::{Counts, Spread};
 use super::kinds::Kinds;
@@ -29,9 +30,11 @@ enum Sort<'a> {
 /// The parts of one predicate, or of several that exclude each other.
 struct Draft {
     parts: Vec<(Column, Part)>,
-    /// How many values each node has in all of them.
-    totals: Vec<u32>,
-    holders: usize,
+    nodes: usize,
+    /// The positions of the nodes that have any part, in order.
+    holders: Vec<u32>,
+    /// Some node has several values.
+    is_repeated: bool,
     is_choice: bool,
 }
 
@@ -43,13 +46,13 @@ impl Kinds<'_> {
             let draft = self.draft(id, predicate, &column);
             // Positions agree only where no node was outvoted.
             let is_rival = |other: &&mut Draft| {
-                [other.totals.len(), draft.totals.len()] == [nodes.len(); 2]
-                    && other.holders * draft.holders >= EXPECTED_TOGETHER * nodes.len()
-                    && (other.totals.iter().zip(&draft.totals)).all(|(a, b)| *a == 0 || *b == 0)
+                [other.nodes, draft.nodes] == [nodes.len(); 2]
+                    && other.holders.len() * draft.holders.len() >= EXPECTED_TOGETHER * nodes.len()
+                    && (draft.holders.iter()).all(|it| other.holders.binary_search(it).is_err())
             };
             match drafts.iter_mut().find(is_rival) {
                 Some(rival) => rival.absorb(draft),
-                None => drafts.extend((draft.holders > 0).then_some(draft)),
+                None => drafts.extend((!draft.holders.is_empty()).then_some(draft)),
             }
         }
         drafts.iter().map(Draft::cases).collect()
@@ -67,11 +70,16 @@ impl Kinds<'_> {
                 Some(Sort::Values(language.filter(|_| is_repeated)))
             }
         };
-        let (mut sorts, mut totals) = (IndexMap::<Sort, Column>::new(), vec![0; nodes]);
+        let (mut sorts, mut holders) = (
+            IndexMap::<Sort, Column, FxBuildHasher>::default(),
+            Vec::new(),
+        );
         for (position, values) in column.holders() {
             for (sort, &value) in values.iter().filter_map(|it| Some((sort(*it)?, it))) {
                 sorts.entry(sort).or_default().push(position as u32, value);
-                totals[position] += 1;
+                holders.extend(
+                    (holders.last() != Some(&(position as u32))).then_some(position as u32),
+                );
             }
         }
         sorts.sort_by_cached_key(|_, column| Reverse(column.holder_count()));
@@ -88,8 +96,9 @@ impl Kinds<'_> {
         };
         Draft {
             parts: sorts.into_iter().map(part).collect(),
-            holders: totals.iter().filter(|&&total| total > 0).count(),
-            totals,
+            nodes,
+            holders,
+            is_repeated,
             is_choice: false,
         }
     }
@@ -136,27 +145,35 @@ impl Kinds<'_> {
 impl Draft {
     fn absorb(&mut self, rival: Draft) {
         self.parts.extend(rival.parts);
-        (self.totals.iter_mut().zip(rival.totals)).for_each(|(total, more)| *total += more);
-        self.holders += rival.holders;
+        self.holders.extend(rival.holders);
+        self.holders.sort_unstable();
         self.is_choice = true;
     }
 
     /// Parts are drawn independently where that keeps "at least one", "at most one" and "not both"
     /// true. Otherwise there is a case for each part that is a node's first.
     fn cases(&self) -> Feature {
-        let mut first_part = vec![self.parts.len(); self.totals.len()];
-        for (part, (column, _)) in self.parts.iter().enumerate().rev() {
-            (column.holders()).for_each(|(position, _)| first_part[position] = part);
-        }
-        let is_free = self.holders < self.totals.len() && self.totals.iter().any(|&it| it > 1);
-        if self.parts.len() == 1 || (is_free && !self.is_choice) {
-            first_part.fill(0);
-        }
+        let is_free = self.holders.len() < self.nodes && self.is_repeated && !self.is_choice;
+        let mut first_part = FxHashMap::default();
         let mut cases = BTreeMap::<usize, (u64, BTreeMap<usize, Counts>)>::new();
-        (first_part.iter()).for_each(|&first| cases.entry(first).or_default().0 += 1);
+        if self.parts.len() == 1 || is_free {
+            cases.entry(0).or_default().0 = self.nodes as u64;
+        } else {
+            for (part, (column, _)) in self.parts.iter().enumerate().rev() {
+                first_part.extend(column.holders().map(|(position, _)| (position, part)));
+            }
+            let without = self.nodes - self.holders.len();
+            first_part
+                .values()
+                .for_each(|&first| cases.entry(first).or_default().0 += 1);
+            if without > 0 {
+                cases.entry(self.parts.len()).or_default().0 = without as u64;
+            }
+        }
         for (part, (column, _)) in self.parts.iter().enumerate() {
             for (position, values) in column.holders() {
-                let (_, parts) = cases.entry(first_part[position]).or_default();
+                let first = first_part.get(&position).copied().unwrap_or(0);
+                let (_, parts) = cases.entry(first).or_default();
                 parts.entry(part).or_default().add(values.len());
             }
         }

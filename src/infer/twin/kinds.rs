@@ -156,16 +156,26 @@ impl<'a> Kinds<'a> {
         let is_kept = |&value: &TermId| {
             data.is_typing(predicate, value) || self.of(value).is_some() || !data.is_entity(value)
         };
-        let mut kept = Vec::new();
-        for values in column.rows(kind.nodes.len()) {
+        let admits = |values: &[TermId]| constraints.iter().all(|it| it.admits(data, values));
+        let is_optional = admits(&[]);
+        let (mut kept, mut next) = (Vec::new(), 0);
+        for (position, values) in column.holders() {
+            nodes += if is_optional { position - next } else { 0 };
+            next = position + 1;
             kept.clear();
             kept.extend(values.iter().copied().filter(is_kept));
-            if constraints.iter().all(|it| it.admits(data, &kept)) {
-                kept.iter().for_each(|&value| accepted.push(nodes, value));
+            if admits(&kept) {
+                kept.iter()
+                    .for_each(|&value| accepted.push(nodes as u32, value));
                 nodes += 1;
             }
         }
-        (accepted, nodes as usize)
+        let after_last = if is_optional {
+            kind.nodes.len() - next
+        } else {
+            0
+        };
+        (accepted, nodes + after_last)
     }
 
     /// Drops the kinds in which no node shows how to meet some constraint.

@@ -43,8 +43,11 @@ impl Model {
                 creations.push(creation(&writer.names[id].1, size));
             }
         }
-        let bare =
-            (writer.parents.keys()).filter(|&&class| kinds.iter().all(|it| it.name.iri != *class));
+        let declared: IndexSet<_> = writer.names.iter().map(|(_, name)| name).collect();
+        let bare = writer
+            .parents
+            .keys()
+            .filter(|&&class| !declared.contains(class));
         let bare = Vec::from_iter(bare.map(|&class| writer.declaration(Sort::Class, class, &[])));
         (bare.into_iter().chain(kinds)).for_each(|kind| plan.push(Statement::Kind(kind)));
         let commands = creations.into_iter().chain(writer.commands);

@@ -61,7 +61,7 @@ enum Sort<'a> {
 impl<'a> Fitter<'a> {
     /// `values` are the different ones, with how often each occurs.
     pub fn fit(&self, values: &[(TermId, u64)], may_copy: impl Fn(TermId) -> bool) -> Value {
-        let (categories, rare) = self.split(values, may_copy);
+        let [categories, rare] = self.split(values, may_copy);
         let constant = |&(id, count): &(TermId, u64)| Some((Expr::term(&self.terms[id])?, count));
         let mut options = Vec::from_iter(categories.iter().filter_map(constant));
         let mut sorts = IndexMap::<Sort, Vec<(TermId, u64)>>::new();
@@ -108,7 +108,7 @@ impl<'a> Fitter<'a> {
         &self,
         values: &[(TermId, u64)],
         may_copy: impl Fn(TermId) -> bool,
-    ) -> (Vec<(TermId, u64)>, Vec<(TermId, u64)>) {
+    ) -> [Vec<(TermId, u64)>; 2] {
         let (total, is_listed) = (weight(values), self.limits.is_listed);
         let is_ordered = |id| match &self.terms[id] {
             Term::Literal(literal) => match Parsed::of(literal.as_ref()) {
@@ -132,7 +132,7 @@ impl<'a> Fitter<'a> {
         if !is_listed && categories.len() > MOST_CATEGORIES {
             rare.extend(categories.split_off(MOST_CATEGORIES));
         }
-        (categories, rare)
+        [categories, rare]
     }
 
     fn sort(&self, value: TermId) -> Sort<'a> {

@@ -75,23 +75,23 @@ pub fn read(map: &TriplesMap, warnings: &mut Vec<Diagnostic>, visit: Visit) -> R
     };
     let file =
         read_source(path, warnings).map_err(|it| it.label(&map.source.span, "named here"))?;
-    let reader = match formulation {
-        Formulation::Csv => csv::read,
-        Formulation::JsonPath => json::read,
-        Formulation::XPath => xml::read,
-    };
     let mut record = Record {
         nulls: map.source.nulls.clone(),
         ..Record::default()
     };
     let (mut is_empty, mut is_seen) = (true, vec![false; map.references.len()]);
-    reader(&file, map, &mut record, &mut |record| {
+    let visit: Visit = &mut |record| {
         is_empty = false;
         for (reference, is_seen) in is_seen.iter_mut().enumerate() {
             *is_seen = *is_seen || record.values(reference).next().is_some();
         }
         visit(record)
-    })?;
+    };
+    match formulation {
+        Formulation::Csv => csv::read(&file, map, &mut record, visit, warnings)?,
+        Formulation::JsonPath => json::read(&file, map, &mut record, visit)?,
+        Formulation::XPath => xml::read(&file, map, &mut record, visit)?,
+    }
     let name = &file.name;
     if is_empty {
         let span = map
