@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from infer_common import (
+from harness import (
     PROJECT,
     Bench,
     Check,
@@ -158,7 +158,7 @@ def lubm_twin_is_alike(bench: Bench) -> None:
     require_conforming(bench.graph("small.nt"), bench.graph("shapes.ttl"), "the twin")
 
 
-def checks(_shared: Path) -> Iterator[Check]:
+def checks(_shared: Path, _is_full: bool) -> Iterator[Check]:
     def case(source: Path, scale: int, *flags: str | Path) -> Check:
         def check(bench: Bench) -> None:
             conforms_until_damaged(bench, source, scale, *flags)

@@ -1,40 +1,27 @@
 """Has HermiT judge the schemas and graphs of `graphplan ontology` and `--owl`.
 
 The schemas S1 to S9 and the graphs G1 and G2 are those of tables 4 and 5 in PyGraft's
-paper. Needs Java and the packages in requirements-owl.txt.
+paper. Needs Java.
 """
 
-import argparse
 import json
 import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+from harness import PROJECT, Bench, Check, Failure, main, require
 from rdflib import OWL, RDF, RDFS, BNode, Graph, URIRef
 from rdflib.collection import Collection
 
 Config = dict[str, float | bool | str]
-Check = tuple[str, Callable[[], str]]
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples" / "ontology"
+EXAMPLES = PROJECT / "examples" / "ontology"
 ENTITY = "http://example.org/id/"
 RELATION = "http://example.org/schema/R"
 HERMIT_SECONDS = 900
 TRAITS = ("reflexive", "irreflexive", "asymmetric", "symmetric", "transitive")
-
-
-class Failure(Exception):
-    """A check that did not hold."""
-
-
-def require(holds: bool, otherwise: str) -> None:
-    if not holds:
-        raise Failure(otherwise)
 
 
 def paper_schema(number: int) -> Config:
@@ -80,23 +67,16 @@ def entities_of(graph: Graph) -> list[URIRef]:
     return sorted(node for node in nodes if node.startswith(ENTITY))
 
 
-class Bench:
+class Trial:
     """Runs graphplan and HermiT on the files of one folder."""
 
-    def __init__(self, binary: Path, folder: Path) -> None:
-        self.binary = binary
-        self.folder = folder
-        self.schema = folder / "schema.ttl"
-        self.plan = folder / "kg.grr"
-        self.data = folder / "kg.nt"
-
-    def graphplan(self, *arguments: str | Path, status: int = 0) -> str:
-        done = subprocess.run(
-            [self.binary, *arguments], capture_output=True, text=True, check=False
-        )
-        said = f"exits with {done.returncode}: {done.stderr[-1500:]}"
-        require(done.returncode == status, f"`graphplan {arguments[0]}` {said}")
-        return done.stderr
+    def __init__(self, bench: Bench) -> None:
+        self.binary = bench.binary
+        self.folder = bench.folder
+        self.graphplan = bench.run
+        self.schema = self.folder / "schema.ttl"
+        self.plan = self.folder / "kg.grr"
+        self.data = self.folder / "kg.nt"
 
     def validate(self, schema: Path, status: int) -> str:
         arguments = (self.data, "--ontology", schema, "--unique-names")
@@ -219,53 +199,34 @@ def clashing_triples(
             yield str(start), str(predicate), str(end)
 
 
-def checks(bench: Bench, shared: Path, is_full: bool) -> Iterator[Check]:
+def checks(shared: Path, is_full: bool) -> Iterator[Check]:
+    def trial(method: Callable[..., str], *given: object) -> Callable[[Bench], str]:
+        return lambda bench: method(Trial(bench), *given)
+
     graphs = {"G1": 100, "G2": 1000} if is_full else {"G1": 100}
     for graph, entities in graphs.items():
         for number in range(1, 10) if is_full else (3, 5):
             config = paper_schema(number) | graph_of(entities)
-            yield f"S{number} {graph}", partial(bench.generated, config)
+            yield f"S{number} {graph}", trial(Trial.generated, config)
         for number, share in ((1, 0.2), (2, 0.4), (5, 0.3))[: 3 if is_full else 1]:
             config = functional_schema(number, share) | graph_of(entities)
             name = f"S{number} {graph} with functional relations and subproperties"
-            yield name, partial(bench.generated, config)
+            yield name, trial(Trial.generated, config)
     for schema in (
         shared / "ontology" / "pygraft-schema.rdf",
         EXAMPLES / "university.ttl",
     ):
-        yield f"--owl {schema.name}", partial(bench.compiled, schema)
+        yield f"--owl {schema.name}", trial(Trial.compiled, schema)
     kinds = [RDFS.domain, OWL.FunctionalProperty]
     if is_full:
         kinds += [OWL.disjointWith, OWL.InverseFunctionalProperty]
         kinds += [OWL.AsymmetricProperty, OWL.IrreflexiveProperty]
     for kind in kinds:
-        yield f"a planted clash with {kind.fragment}", partial(bench.planted, kind)
+        yield f"a planted clash with {kind.fragment}", trial(Trial.planted, kind)
     if is_full:
-        yield "a million triples", bench.million
-        yield "100 million triples", bench.hundred_million
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--binary", type=Path, required=True)
-    parser.add_argument("--shared", type=Path, required=True)
-    parser.add_argument("--full", action="store_true", help="all schemas and sizes")
-    arguments = parser.parse_args()
-    passed = failed = 0
-    with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(arguments.binary.resolve(), Path(folder))
-        for name, check in checks(bench, arguments.shared, arguments.full):
-            started = time.perf_counter()
-            try:
-                outcome = f"ok    {name}: {check()}"
-                passed += 1
-            except (Failure, OSError, subprocess.TimeoutExpired) as failure:
-                outcome = f"FAIL  {name}: {failure}"
-                failed += 1
-            print(f"{outcome} ({time.perf_counter() - started:.0f} s)", flush=True)
-    print(f"{passed} passed, {failed} failed")
-    return 1 if failed else 0
+        yield "a million triples", trial(Trial.million)
+        yield "100 million triples", trial(Trial.hundred_million)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main(__doc__, checks)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from infer_common import (
+from harness import (
     PROJECT,
     Bench,
     Check,
@@ -66,7 +66,7 @@ def is_answered(case: Path, expects_error: bool, bench: Bench) -> None:
         require("mapping.ttl:" in done.stderr, f"no located message: {done.stderr}")
 
 
-def checks(shared: Path) -> Iterator[Check]:
+def checks(shared: Path, _is_full: bool) -> Iterator[Check]:
     example = PROJECT / "examples" / "rml" / "mapping.ttl"
     yield "the example", partial(generates_conforming_data, example)
     suite = shared / "suites" / "rml"

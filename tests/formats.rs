@@ -1,11 +1,9 @@
 //! Every format and every shard, read back with other parsers.
 
-mod common;
-
 use std::collections::BTreeSet;
 use std::io::Read;
 
-use common::*;
+use crate::common::*;
 use graphplan::oxrdf::NamedNode;
 use graphplan::{Compression, Format, Plan, RunOptions};
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParser};

@@ -1,10 +1,8 @@
 //! What each construct of the plan language means.
 
-mod common;
-
 use std::collections::HashSet;
 
-use common::*;
+use crate::common::*;
 
 fn distinct(values: Vec<String>) -> usize {
     values.into_iter().collect::<HashSet<_>>().len()

@@ -1,8 +1,6 @@
 //! `WHERE` agrees with spareval run on the emitted triples, on the native path and off it.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use graphplan::Cache;
 
 const GRAPH: &str = r#"

@@ -1,9 +1,7 @@
 //! Draws a node, then random nested constraints that it meets. Since they can be met, the
 //! compiler must accept them, and its output must validate.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use graphplan::oxrdf::Triple;
 
 const PREDICATES: [&str; 4] = ["ex:p", "ex:q", "ex:r", "ex:s"];

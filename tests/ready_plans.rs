@@ -1,8 +1,6 @@
 //! The plans in plans/ make what their comments say.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 fn assert_within(range: (usize, usize), least: usize, most: usize, what: &str) {
     assert!(

@@ -1,8 +1,6 @@
 //! The reference plans in `../shared`, as written. `.ci/run` includes these where that folder is.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 #[test]
 #[ignore = "needs ../shared"]

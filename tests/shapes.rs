@@ -1,8 +1,6 @@
 //! Shapes to data: the output conforms and is not hollow, and what cannot be met is said.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use graphplan::{CompileOptions, Fill, Plan};
 
 /// Generates at several scales and fills, validates each, and returns the typical data at scale 30.

@@ -1,8 +1,6 @@
 //! `TUNE` and parameters.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 use graphplan::Plan;
 
 fn tuned(statements: &str) -> Result<Data, graphplan::Diagnostic> {

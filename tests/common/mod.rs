@@ -1,13 +1,14 @@
 //! Runs plans, and reads the output back with parsers and a query engine that are not ours.
 
-// Each test file uses its own share of these.
-#![allow(dead_code)]
+mod folder;
 
 use std::path::{Path, PathBuf};
 
 use graphplan::oxrdf::{Dataset, GraphName, Term, Triple};
 use graphplan::{CompileOptions, Diagnostic, Plan, RunOptions, Summary};
 use spareval::{QueryEvaluator, QueryResults};
+
+pub use folder::{Folder, Outcome};
 
 pub const PREFIXES: [(&str, &str); 9] = [
     ("ex", "http://example.org/"),

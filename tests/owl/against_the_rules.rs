@@ -110,7 +110,7 @@ proptest! {
     #[test]
     fn what_is_generated_is_consistent(axioms in axioms(), triples in 5..90u32) {
         let config = format!("num_entities: 14\nnum_triples: {triples}\nprop_untyped_entities: 0.3\nmultityping: true");
-        let folder = Folder::with(&[("o.ttl", &turtle(&axioms)), ("config.yml", &config)]);
+        let folder = folder_with(&[("o.ttl", &turtle(&axioms)), ("config.yml", &config)]);
         folder.run("run --owl o.ttl --scale 4 -o each.nt");
         folder.run("ontology config.yml --schema o.ttl --plan kg.grr");
         prop_assert!(!folder.run("run kg.grr -o asked.nt").contains("warning"));
@@ -129,8 +129,8 @@ proptest! {
             }
         };
         let facts: Vec<Triple> = facts.iter().map(fact).collect();
-        let folder = Folder::with(&[("o.ttl", &turtle(&axioms)), ("d.ttl", &turtle(&facts))]);
-        let (status, said) = folder.attempt("validate d.ttl --ontology o.ttl --unique-names");
+        let folder = folder_with(&[("o.ttl", &turtle(&axioms)), ("d.ttl", &turtle(&facts))]);
+        let crate::common::Outcome { code: status, err: said, .. } = folder.attempt("validate d.ttl --ontology o.ttl --unique-names");
         prop_assert_eq!(status, i32::from(!is_consistent(&axioms, facts.into_iter().collect())), "{}", said);
     }
 }

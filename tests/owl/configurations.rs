@@ -14,7 +14,7 @@ multityping: true\navg_multityping: 1.7\n";
 
 #[test]
 fn every_parameter_has_its_effect_on_the_files() {
-    let (schema, graph, said) = Folder::with(&[("config.yml", EVERY_KEY)]).generate();
+    let (schema, graph, said) = folder_with(&[("config.yml", EVERY_KEY)]).generate();
     assert!(!said.contains("warning"), "{said}");
     assert!(said.contains("12,000    12,000  num_triples"), "{said}");
     let parents: BTreeMap<_, _> = pairs(&schema, "subClassOf").into_iter().collect();
@@ -94,7 +94,7 @@ fn every_parameter_has_its_effect_on_the_files() {
 
 #[test]
 fn a_seed_decides_the_files_however_the_configuration_is_spelled() {
-    let folder = Folder::with(&[
+    let folder = folder_with(&[
         (
             "a.yml",
             "num_classes: 12\nnum_triples: 9000\nmultityping: true\navg_disjointness: 0.25",
@@ -119,7 +119,7 @@ fn a_seed_decides_the_files_however_the_configuration_is_spelled() {
 
 #[test]
 fn the_template_is_met_in_every_format() {
-    let folder = Folder::with(&[]);
+    let folder = folder_with(&[]);
     folder.run("ontology --template -o config.yml");
     let (.., said) = folder.generate();
     assert!(
@@ -182,12 +182,12 @@ fn mistakes_are_located() {
         ),
         ("", ["no settings", "--template"]),
     ] {
-        let folder = Folder::with(&[("config.yml", config)]);
-        folder.expect(2, "ontology config.yml -o s.ttl", &phrases);
-        assert!(!folder.0.path().join("s.ttl").exists());
+        let folder = folder_with(&[("config.yml", config)]);
+        folder.says(2, "ontology config.yml -o s.ttl", &phrases);
+        assert!(!folder.path().join("s.ttl").exists());
     }
-    let folder = Folder::with(&[("config.yml", "num_classes: 9")]);
-    folder.expect(
+    let folder = folder_with(&[("config.yml", "num_classes: 9")]);
+    folder.says(
         2,
         "ontology config.yml -o x --plan ./x",
         &["would both go to"],
@@ -215,7 +215,7 @@ fn competing_values_get_a_best_effort_and_a_warning() {
             "entities may be in no relation",
         ),
     ] {
-        let (.., said) = Folder::with(&[("config.yml", config)]).generate();
+        let (.., said) = folder_with(&[("config.yml", config)]).generate();
         assert!(said.contains(warning), "{config}\n{said}");
     }
 }
@@ -223,14 +223,14 @@ fn competing_values_get_a_best_effort_and_a_warning() {
 #[test]
 fn an_entity_without_links_or_types_is_still_in_a_triple() {
     let config = "num_entities: 500\nnum_triples: 10\nprop_untyped_entities: 1";
-    let (_, graph, _) = Folder::with(&[("config.yml", config)]).generate();
+    let (_, graph, _) = folder_with(&[("config.yml", config)]).generate();
     let nodes = graph.iter().flatten().filter(|term| term.contains('-'));
     assert_eq!(BTreeSet::from_iter(nodes).len(), 500);
 }
 
 #[test]
 fn the_plan_scales_and_shards() {
-    let folder = Folder::with(&[("config.yml", "num_entities: 600\nnum_triples: 3000")]);
+    let folder = folder_with(&[("config.yml", "num_entities: 600\nnum_triples: 3000")]);
     let (_, whole, _) = folder.generate();
     folder.run("run kg.grr --shard 1/2 -o a.nt");
     folder.run("run kg.grr --shard 2/2 -o b.nt");

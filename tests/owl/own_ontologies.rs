@@ -4,7 +4,7 @@ use super::*;
 
 /// The graph for an ontology, which must be consistent, and what was said.
 fn compiled(ontology: &str) -> (BTreeSet<Triple>, String) {
-    let folder = Folder::with(&[("o.ttl", ontology)]);
+    let folder = folder_with(&[("o.ttl", ontology)]);
     let said = folder.run("run --owl o.ttl --scale 40 -o d.nt");
     folder.run("validate d.nt --ontology o.ttl --unique-names");
     (folder.triples("d.nt"), said)
@@ -42,7 +42,7 @@ fn every_property_of_the_example_gets_fitting_values() {
 
 #[test]
 fn running_an_ontology_is_running_its_plan() {
-    let folder = Folder::with(&[("o.ttl", UNIVERSITY)]);
+    let folder = folder_with(&[("o.ttl", UNIVERSITY)]);
     folder.run("run --owl o.ttl -o direct.nt");
     folder.run("compile --owl o.ttl -o plan.grr");
     folder.run("run plan.grr --threads 1 -o planned.nt");
@@ -51,20 +51,20 @@ fn running_an_ontology_is_running_its_plan() {
 
 #[test]
 fn tuning_changes_a_link_within_its_axioms() {
-    let folder = Folder::with(&[("o.ttl", UNIVERSITY)]);
-    folder.run("run  --owl  o.ttl  --tune  uni:Student uni:takes COUNT 7 BY zipf(1)  -o  d.nt");
+    let folder = folder_with(&[("o.ttl", UNIVERSITY)]);
+    folder.run("run --owl o.ttl --tune uni:Student·uni:takes·COUNT·7·BY·zipf(1) -o d.nt");
     assert_eq!(pairs(&folder.triples("d.nt"), "takes").len(), 700);
-    folder.expect(
+    folder.says(
         2,
-        "run  --owl  o.ttl  --tune  uni:Student uni:advisor COUNT 2",
+        "run --owl o.ttl --tune uni:Student·uni:advisor·COUNT·2",
         &["leaves WITHIN 0-1"],
     );
 }
 
 #[test]
 fn an_ontology_given_as_shapes_gets_a_hint() {
-    Folder::with(&[("o.ttl", UNIVERSITY)]).expect(2, "compile o.ttl", &["add --owl"]);
-    Folder::with(&[("o.ttl", ":a :b :c .")]).expect(
+    folder_with(&[("o.ttl", UNIVERSITY)]).says(2, "compile o.ttl", &["add --owl"]);
+    folder_with(&[("o.ttl", ":a :b :c .")]).says(
         2,
         "compile --owl o.ttl",
         &["no classes or properties"],
@@ -98,7 +98,7 @@ fn what_is_not_honoured_is_named() {
 
 #[test]
 fn an_inconsistent_ontology_is_refused() {
-    let folder = Folder::with(&[
+    let folder = folder_with(&[
         (
             "a.ttl",
             ":p a owl:ReflexiveProperty ; rdfs:subPropertyOf :q . :q a owl:IrreflexiveProperty .",
@@ -108,8 +108,8 @@ fn an_inconsistent_ontology_is_refused() {
             ":p a owl:ReflexiveProperty ; rdfs:domain :A ; rdfs:range :B . :A owl:disjointWith :B .",
         ),
     ]);
-    folder.expect(2, "run --owl a.ttl", &["inconsistent", "a.ttl:4"]);
-    folder.expect(
+    folder.says(2, "run --owl a.ttl", &["inconsistent", "a.ttl:4"]);
+    folder.says(
         2,
         "run --owl b.ttl",
         &["everything is both :A and :B", "b.ttl:4"],

@@ -52,27 +52,27 @@ fn the_triples_that_clash_are_named() {
         ),
     ];
     for (ontology, data, phrases) in cases {
-        let folder = Folder::with(&[
+        let folder = folder_with(&[
             ("o.ttl", ontology),
             ("d.ttl", &format!("{data} :x :likes :bystander .")),
         ]);
-        let said = folder.expect(1, "validate d.ttl --ontology o.ttl", phrases);
+        let said = folder.says(1, "validate d.ttl --ontology o.ttl", phrases);
         assert!(!said.contains("bystander"), "{said}");
     }
 }
 
 #[test]
 fn two_names_clash_only_if_names_are_unique() {
-    let folder = Folder::with(&[
+    let folder = folder_with(&[
         ("o.ttl", ":p a owl:FunctionalProperty ."),
         ("d.ttl", ":x :p :y, :z . :v :p 1, 1.0 ."),
     ]);
-    folder.expect(
+    folder.says(
         0,
         "validate d.ttl --ontology o.ttl",
         &["are one thing", "--unique-names"],
     );
-    folder.expect(
+    folder.says(
         1,
         "validate d.ttl --ontology o.ttl --unique-names",
         &["1 clash with 1 axiom"],
@@ -81,11 +81,11 @@ fn two_names_clash_only_if_names_are_unique() {
 
 #[test]
 fn a_blank_node_does_not_make_two_unique_names_one() {
-    let folder = Folder::with(&[
+    let folder = folder_with(&[
         ("o.ttl", ":p a owl:FunctionalProperty ."),
         ("d.ttl", ":x :p [], :y, :z ."),
     ]);
-    folder.expect(
+    folder.says(
         1,
         "validate d.ttl --ontology o.ttl --unique-names",
         &[":x :p :y .", ":x :p :z ."],
@@ -94,8 +94,8 @@ fn a_blank_node_does_not_make_two_unique_names_one() {
 
 #[test]
 fn data_that_misses_the_ontology_is_warned_of() {
-    let folder = Folder::with(&[("o.ttl", UNIVERSITY), ("d.ttl", ":x a :Person .")]);
-    folder.expect(
+    let folder = folder_with(&[("o.ttl", UNIVERSITY), ("d.ttl", ":x a :Person .")]);
+    folder.says(
         0,
         "validate d.ttl --ontology o.ttl",
         &["nothing was checked"],

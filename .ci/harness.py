@@ -1,4 +1,4 @@
-"""What the checks of `graphplan infer` share: the binary, pySHACL, and the tally."""
+"""What the checks share: the binary, pySHACL, and the tally."""
 
 import argparse
 import logging
@@ -48,10 +48,11 @@ class Bench:
             check=False,
         )
 
-    def run(self, *arguments: str | Path) -> str:
-        """Return what a run that must succeed says on standard error."""
+    def run(self, *arguments: str | Path, status: int = 0) -> str:
+        """Return what a run that must end with this status says on standard error."""
         done = self.attempt(*arguments)
-        require(done.returncode == 0, f"{arguments} failed: {done.stderr}")
+        said = f"exits with {done.returncode}: {done.stderr[-1500:]}"
+        require(done.returncode == status, f"{arguments} {said}")
         return done.stderr
 
     def graph(self, name: str | Path) -> Graph:
@@ -93,22 +94,27 @@ def changed(
     return copy
 
 
-Check = tuple[str, Callable[[Bench], None]]
+# A check may return figures to print.
+Check = tuple[str, Callable[[Bench], str | None]]
 
 
-def main(description: str | None, checks: Callable[[Path], Iterable[Check]]) -> None:
+def main(
+    description: str | None, checks: Callable[[Path, bool], Iterable[Check]]
+) -> None:
     """Run the checks that are made for the shared folder, each in a folder of its own."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--binary", type=Path, required=True)
     parser.add_argument("--shared", type=Path, required=True)
+    parser.add_argument("--full", action="store_true", help="also the slow checks")
     arguments = parser.parse_args()
     passed = failed = 0
-    for name, check in checks(arguments.shared.resolve()):
+    for name, check in checks(arguments.shared.resolve(), arguments.full):
         with tempfile.TemporaryDirectory() as folder:
             try:
-                check(Bench(arguments.binary.resolve(), Path(folder)))
+                if figures := check(Bench(arguments.binary.resolve(), Path(folder))):
+                    print(f"{name}: {figures}", flush=True)
                 passed += 1
-            except Failure as failure:
+            except (Failure, subprocess.TimeoutExpired) as failure:
                 print(f"FAILED {name}: {failure}", flush=True)
                 failed += 1
     print(f"{passed} passed, {failed} failed")

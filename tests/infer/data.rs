@@ -1,10 +1,7 @@
 //! `graphplan infer` on data: samples, patterns, statistics and twins.
 
-mod common;
-mod folder;
-
-use common::*;
-use folder::*;
+use super::*;
+use crate::common::*;
 use graphplan::{InferOptions, Plan, infer};
 
 const PEOPLE: &str = r#"
@@ -71,7 +68,7 @@ fn samples_are_chosen_by_class_query_and_list() {
 fn the_wikidata_cities_get_the_schema_of_the_paper() {
     let (data, pattern) = (example("cities.ttl"), example("cities.pattern"));
     let folder = Folder::with(&[("data.ttl", &data), ("cities.pattern", &pattern)]);
-    let (_, warnings) = folder.run("data.ttl --pattern cities.pattern -o cities.shex", 0);
+    let (_, warnings) = folder.infer("data.ttl --pattern cities.pattern -o cities.shex", 0);
     assert_contains(
         &flat(&folder.read("cities.shex")),
         &[
@@ -90,11 +87,11 @@ fn patterns_list_nest_and_filter() {
         "p",
         "<Person> EXCEPT ex:cat { ex:mail [__] ; ex:knows { ex:at { <http://example.>~ __ } } }",
     );
-    folder.run("data.ttl --pattern p -o out.shex", 0);
+    folder.infer("data.ttl --pattern p -o out.shex", 0);
     let expected = r#"shape:Person { ex:mail ["a" "b"] ; ex:knows { ex:at { ex:name ["U"] ; } AND"#;
     assert_contains(&flat(&folder.read("out.shex")), &[expected]);
     folder.write("p", folder.read("p").replace("EXCEPT ex:cat", ""));
-    folder.run(
+    folder.infer(
         "data.ttl --pattern p -o shapes.ttl --plan twin.grr --min-shared 1",
         0,
     );
@@ -109,7 +106,7 @@ fn an_ontology_gives_each_class_the_properties_of_its_domain() {
     let data = "ex:t a ex:Teacher ; ex:name 't' ; ex:teaches ex:s ; ex:shoe 9 . ex:h a ex:Human ; ex:name 'h' .
         ex:s a ex:Subject , ex:Science ; ex:description 'd' . ex:r a ex:Subject ; ex:description 'e' .";
     let folder = Folder::with(&[("data.ttl", data), ("ontology.ttl", ontology)]);
-    folder.run("data.ttl --pattern ontology.ttl -o out.shex", 0);
+    folder.infer("data.ttl --pattern ontology.ttl -o out.shex", 0);
     assert_contains(
         &flat(&folder.read("out.shex")),
         &[
@@ -137,7 +134,7 @@ fn statistics_show_counts_votes_company_and_the_outvoted() {
     };
     let folder = Folder::with(&[("data.ttl", &String::from_iter((0..20).map(node)))]);
     assert_contains(
-        &folder.run("data.ttl --stats --error-rate 5%", 0).1,
+        &folder.infer("data.ttl --stats --error-rate 5%", 0).1,
         &[
             "ex:mail {0;1}: on 15 nodes (75.0%); count least 0, most 1, mean 0.75",
             "lit 20 xsd:integer 19 <- chosen xsd:string 1",
@@ -233,7 +230,7 @@ fn only_what_enough_nodes_share_is_copied() {
     let folder = Folder::with(&[("data.ttl", &data)]);
     assert_contains(&folder.shapes("data.ttl"), &["ex:secret0", "77123"]);
     let written = |flags: &str| {
-        folder.run(&format!("data.ttl -o shapes.ttl --plan twin.grr{flags}"), 0);
+        folder.infer(&format!("data.ttl -o shapes.ttl --plan twin.grr{flags}"), 0);
         folder.twin(50.0);
         folder.read("shapes.ttl") + &folder.read("twin.grr")
     };

@@ -6,10 +6,8 @@ mod own_ontologies;
 mod validation;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 
-use assert_cmd::cargo::cargo_bin_cmd;
-use tempfile::TempDir;
+use crate::common::Folder;
 
 const PREFIXES: &str = "@prefix : <http://example.org/o/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
 @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
@@ -19,57 +17,29 @@ const UNIVERSITY: &str = include_str!("../../examples/ontology/university.ttl");
 /// A triple by the local names of its terms; a literal stays as written.
 type Triple = [String; 3];
 
-struct Folder(TempDir);
+fn folder_with(files: &[(&str, &str)]) -> Folder {
+    let folder = Folder::with(&[]);
+    files
+        .iter()
+        .for_each(|(name, text)| folder.save(name, text));
+    folder
+}
 
 impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = Self(TempDir::new().unwrap());
-        files
-            .iter()
-            .for_each(|(name, text)| folder.write(name, text));
-        folder
-    }
-
-    fn write(&self, name: &str, text: &str) {
+    fn save(&self, name: &str, text: &str) {
         let prefixes = if name.ends_with(".ttl") { PREFIXES } else { "" };
-        fs::write(self.0.path().join(name), format!("{prefixes}{text}")).unwrap();
+        self.write(name, format!("{prefixes}{text}"));
     }
 
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    /// The exit status and standard error. Arguments are separated by two spaces or by one.
-    fn attempt(&self, line: &str) -> (i32, String) {
-        let separator = if line.contains("  ") { "  " } else { " " };
-        let mut command = cargo_bin_cmd!("graphplan");
-        let output = command
-            .current_dir(self.0.path())
-            .args(line.split(separator))
-            .output()
-            .unwrap();
-        (
-            output.status.code().unwrap(),
-            String::from_utf8(output.stderr).unwrap(),
-        )
-    }
-
+    /// Returns standard error.
     #[track_caller]
-    fn expect(&self, status: i32, line: &str, phrases: &[&str]) -> String {
-        let (found, said) = self.attempt(line);
-        assert_eq!(found, status, "{line}\n{said}");
-        for phrase in phrases {
-            assert!(
-                said.contains(phrase),
-                "{line} should say `{phrase}`:\n{said}"
-            );
-        }
-        said
+    fn says(&self, status: i32, line: &str, phrases: &[&str]) -> String {
+        self.expect(status, line, phrases).err
     }
 
     #[track_caller]
     fn run(&self, line: &str) -> String {
-        self.expect(0, line, &[])
+        self.says(0, line, &[])
     }
 
     fn triples(&self, name: &str) -> BTreeSet<Triple> {

@@ -1,10 +1,7 @@
 //! `graphplan infer --rml`: mappings, sources, repeated properties and twins.
 
-mod common;
-mod folder;
-
-use common::*;
-use folder::*;
+use super::*;
+use crate::common::*;
 
 const VOCABULARIES: &str = "PREFIX rr: <http://www.w3.org/ns/r2rml#> PREFIX rml: <http://semweb.mmlab.be/ns/rml#> \
     PREFIX ql: <http://semweb.mmlab.be/ns/ql#> ";
@@ -102,7 +99,7 @@ fn padding_and_short_rows_are_pointed_out() {
         "id,name\n1, Ann\n   \n2\n",
         &[("ex:name", "rml:reference 'name'")],
     );
-    let (shapes, warnings) = folder.run("--rml m.ttl", 0);
+    let (shapes, warnings) = folder.infer("--rml m.ttl", 0);
     assert_contains(
         &shapes,
         &[
@@ -155,7 +152,7 @@ fn each_map_describes_a_subject_wholly_or_not_at_all() {
         ("m.ttl", &(english + &spanish)),
         ("s.csv", "id,en,es\n1,Ireland,Irlanda\n"),
     ]);
-    folder.run("--rml m.ttl -o shapes.ttl", 0);
+    folder.infer("--rml m.ttl -o shapes.ttl", 0);
     for (data, expected) in [
         (
             "ex:n1 ex:code '1' ; rdfs:label 'Ireland'@en , 'Irlanda'@es .",
@@ -214,7 +211,7 @@ fn a_predicate_that_two_kinds_of_subject_share_finds_both() {
         ("m.ttl", &(of("a", "xsd:integer") + &of("b", "xsd:string"))),
         ("s.csv", "id\n1\n"),
     ]);
-    folder.run("--rml m.ttl -o shapes.ttl", 0);
+    folder.infer("--rml m.ttl -o shapes.ttl", 0);
     assert!(conforms(&folder, "ex:a1 ex:p 1 . ex:b1 ex:p '1' ."));
     assert!(!conforms(&folder, "ex:a1 ex:p '1' ."));
 }
@@ -235,7 +232,7 @@ fn without_its_source_a_map_still_gets_a_shape() {
          rr:predicateObjectMap [ rr:predicate ex:p ; rr:objectMap [ rr:column 'a' ] ] ."
     );
     let folder = Folder::with(&[("m.ttl", &mapping), ("db.ttl", &database)]);
-    let (shapes, warnings) = folder.run("--rml m.ttl", 0);
+    let (shapes, warnings) = folder.infer("--rml m.ttl", 0);
     assert_contains(
         &warnings,
         &[
@@ -252,13 +249,13 @@ fn without_its_source_a_map_still_gets_a_shape() {
         ],
     );
     assert_eq!(
-        folder.run("--rml m.ttl --no-sources", 0),
+        folder.infer("--rml m.ttl --no-sources", 0),
         (shapes, String::new())
     );
-    let (shapes, warnings) = folder.run("--rml db.ttl", 0);
+    let (shapes, warnings) = folder.infer("--rml db.ttl", 0);
     assert_contains(&warnings, &["a source is a database"]);
     assert_contains(&shapes, &["ex:p ; sh:nodeKind sh:Literal ]"]);
-    assert_contains(&folder.run(TO_FILES, 0).1, &["compiled from the shapes"]);
+    assert_contains(&folder.infer(TO_FILES, 0).1, &["compiled from the shapes"]);
     assert!(folder.twin(5.0).count("?s ex:q ?o") >= 5);
 }
 
@@ -316,7 +313,7 @@ fn a_value_that_its_datatype_lacks_is_pointed_out() {
         "id,n\n1,5\n2,n/a\n",
         &[("ex:p", "rml:reference 'n' ; rr:datatype xsd:integer")],
     );
-    let (shapes, warnings) = folder.run("--rml m.ttl", 0);
+    let (shapes, warnings) = folder.infer("--rml m.ttl", 0);
     assert_contains(&warnings, &["\"n/a\" in record 2", "[s.csv:3:"]);
     assert_contains(&shapes, &["sh:datatype xsd:integer ; sh:minInclusive 5"]);
 }
@@ -354,7 +351,7 @@ fn the_twin_has_the_sources_sizes_and_none_of_their_rare_values() {
         &rules,
     );
     let folder = Folder::with(&[("m.ttl", &(people + &teams)), ("s.csv", &csv)]);
-    folder.run(TO_FILES, 0);
+    folder.infer(TO_FILES, 0);
     let written = folder.read("shapes.ttl") + &folder.read("twin.grr");
     assert_contains(&written, &["PARAM scale = 300"]);
     assert!(
@@ -483,7 +480,7 @@ fn random_mappings_give_shapes_that_their_graphs_and_twins_meet() {
             "--rml m.ttl -o shapes.ttl",
             TO_FILES,
         ] {
-            folder.run(arguments, 0);
+            folder.infer(arguments, 0);
             let shapes = folder.read("shapes.ttl");
             assert_eq!(
                 failures(turtle(&graph), &shapes),

@@ -1,0 +1,15 @@
+//! All integration tests, in one binary so that they link once.
+
+mod command_line;
+mod common;
+mod formats;
+mod infer;
+mod language;
+mod owl;
+mod queries;
+mod random_shapes;
+mod ready_plans;
+mod reference_plans;
+mod saved_files;
+mod shapes;
+mod tuning;
