@@ -1,7 +1,7 @@
 //! The binary: files in and out, exit codes and messages.
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 use std::process::{Command, Stdio};
 

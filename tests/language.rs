@@ -307,8 +307,8 @@ fn bad_plans_get_a_located_error_in_the_users_terms() {
             "?x is not bound",
         ),
         (
-            "CREATE 1 {ex:A} FOR EACH {ex:A ?a} WHERE {?a ex:p ?b ?c} CREATE 1 {ex:B}",
-            "not valid SPARQL at `?c`",
+            "CREATE 1 {ex:A} FOR EACH {ex:A ?a} WHERE {?a ex:p = ?c} CREATE 1 {ex:B}",
+            "not valid SPARQL at `=`",
         ),
         (
             "CREATE 1 {ex:A} FOR EACH {ex:A} WHERE {SERVICE ex:x {?a ?b ?c}} CREATE 1 {ex:B}",

@@ -3,8 +3,11 @@
 mod command_line;
 mod common;
 mod formats;
+mod fuzz;
 mod infer;
 mod language;
+mod limits;
+mod manual;
 mod owl;
 mod queries;
 mod random_shapes;

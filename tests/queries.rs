@@ -116,7 +116,15 @@ fn agree(is_native: bool) {
             found, expected,
             "seed {seed}: {clauses} WHERE {{ {condition} }}"
         );
-        assert!(!after.has_repeats());
+        let hits = after
+            .triples
+            .iter()
+            .filter(|triple| triple.predicate.as_str().ends_with("/hit"));
+        assert_eq!(
+            hits.count(),
+            found.len(),
+            "seed {seed} writes a triple twice"
+        );
         matches += usize::from(!found.is_empty());
     }
     assert!(matches > 40, "only {matches} queries had results");

@@ -237,7 +237,10 @@ fn links_are_bounded_at_both_ends() {
             backward.0, backward.1
         );
         for shapes in [format!("{a}{b}"), format!("{b}{a}")] {
-            assert!(conforming(&shapes).count("?a a ex:A ; ex:p [ a ex:B ]") >= 30);
+            let data = conforming(&shapes);
+            let [a, b] = ["A", "B"].map(|class| data.count(&format!("?s a ex:{class}")));
+            assert!(a.max(b) >= 30 && a.min(b) > 0, "{shapes}");
+            assert!(data.count("?a a ex:A ; ex:p [ a ex:B ]") >= a);
         }
     }
 }
@@ -395,7 +398,14 @@ fn impossible_shapes_are_refused_with_both_lines() {
             .with_context_lines(0)
             .render_report(&mut report, &error)
             .unwrap();
-        assert_contains(&report, &["no node can meet ex:S: for ex:p", first, second]);
+        assert_contains(
+            &report,
+            &[
+                "no node can meet ex:S: for ex:p",
+                first,
+                second.trim_end_matches(" ]"),
+            ],
+        );
     }
     let closed = compile("ex:S sh:targetClass ex:T ; sh:closed true .").unwrap_err();
     assert_contains(&closed.to_string(), &["rdf:type", "sh:ignoredProperties"]);

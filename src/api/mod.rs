@@ -5,11 +5,24 @@ pub(crate) mod plan;
 pub(crate) mod run;
 pub(crate) mod validation;
 
+use std::cell::Cell;
+
 use crate::diagnostic::{Diagnostic, Result};
-use crate::engine::schedule::STACK_BYTES;
+
+/// Parsers and the shapes compiler recurse. Only the pages that are touched take memory.
+const STACK_BYTES: usize = 128 << 20;
+
+thread_local!(static HAS_LARGE_STACK: Cell<bool> = const { Cell::new(false) });
 
 /// Runs recursive work on a stack that its stated limits fit in, whatever thread calls.
 pub(crate) fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    if HAS_LARGE_STACK.get() {
+        return work();
+    }
+    let work = || {
+        HAS_LARGE_STACK.set(true);
+        work()
+    };
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
             .stack_size(STACK_BYTES)

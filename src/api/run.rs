@@ -5,10 +5,10 @@ use std::io::Write;
 use oxrdf::{NamedNode, Triple};
 use oxttl::NTriplesParser;
 
-use super::on_large_stack;
 use super::plan::Plan;
+use super::{STACK_BYTES, on_large_stack};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::engine::schedule::STACK_BYTES;
+
 use crate::engine::{self, Settings};
 use crate::output::encode::Encoding;
 use crate::output::format::{Compression, Format};

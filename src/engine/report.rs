@@ -8,6 +8,8 @@ use super::world::World;
 use crate::diagnostic::Diagnostic;
 use crate::program::command::Clause;
 
+const MOST_WARNINGS: usize = 10;
+
 pub struct Report {
     pub triples: u64,
     pub bytes: u64,
@@ -58,6 +60,12 @@ impl Report {
             )
             .label(span, "here")
         }));
+        if warnings.len() > MOST_WARNINGS {
+            let more = warnings.split_off(MOST_WARNINGS - 1).len();
+            warnings.push(Diagnostic::warning(format!(
+                "{more} more clauses and lines gave fewer results than they ask for"
+            )));
+        }
         let commands = merged
             .into_values()
             .map(|(command, tally)| (command.text.clone(), tally))

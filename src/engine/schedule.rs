@@ -7,8 +7,8 @@ use rayon::ThreadPool;
 
 use crate::diagnostic::{Diagnostic, Result};
 
-/// Parsers and templates recurse. Only the pages that are touched take memory.
-pub const STACK_BYTES: usize = 256 << 20;
+/// Queries recurse. Only the pages that are touched take memory.
+const STACK_BYTES: usize = 32 << 20;
 
 /// Without a pool, all runs on the calling thread.
 #[derive(Default)]

@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
+use oxrdf::vocab::rdfs;
 use oxrdf::{BlankNode, Term};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -51,6 +52,7 @@ impl World {
         for name in &program.tables.names {
             terms.intern(name.clone());
         }
+        let subclass = terms.intern(rdfs::SUB_CLASS_OF);
         let kinds = |identity| {
             program
                 .kinds
@@ -79,7 +81,7 @@ impl World {
             numbered: kinds(Identity::Numbered)
                 .map(|(at, kind)| (kind.label.clone(), at))
                 .collect(),
-            vocabulary: of_kinds.chain(of_edges).collect(),
+            vocabulary: of_kinds.chain(of_edges).chain([subclass]).collect(),
             program,
         }
     }

@@ -49,6 +49,18 @@ impl Folder {
         command
     }
 
+    /// Runs with at most 2 GB of memory and a minute of processor time, and stops reading the
+    /// output after a megabyte.
+    #[cfg(unix)]
+    pub fn capped(&self, arguments: &str) -> Outcome {
+        let script = "ulimit -d 2000000; ulimit -t 60
+            { \"$0\" \"$@\"; echo $? > status; } | head -c 1000000 > output
+            exit $(cat status)";
+        let mut command = Command::new("sh");
+        command.args(["-c", script, env!("CARGO_BIN_EXE_graphplan")]);
+        Outcome::of(command.args(arguments.split(' ')).current_dir(self.path()))
+    }
+
     pub fn attempt(&self, arguments: &str) -> Outcome {
         Outcome::of(&mut self.command(arguments))
     }

@@ -7,7 +7,7 @@ use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 
 use super::Lowerer;
-use super::commands::{Scope, unbound};
+use super::scope::{Scope, unbound};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{Clause, Lexeme, Token};
 use crate::program::command::Slot;

@@ -9,6 +9,7 @@ mod intervals;
 mod kinds;
 mod patterns;
 mod samplers;
+mod scope;
 mod usage;
 
 use std::cell::Cell;

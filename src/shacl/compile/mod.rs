@@ -1,8 +1,8 @@
 //! Compiles shapes to a plan. What is generated conforms, and what cannot be met is said.
 //!
-//! `theory` restates the shapes as formulas. `solver` closes them into kinds of nodes, `parts` and
-//! `property` find each kind's values in the domains of `terms`, and `layout` decides how many
-//! nodes there are and writes the plan. A small run is validated at the end, as a safety net.
+//! `theory` restates the shapes as formulas. `solver` and `kinds` close them into kinds of nodes,
+//! `parts` and `property` find each kind's values in the domains of `terms`, and `layout` sizes the
+//! populations and writes the plan. A small run is validated at the end, as a safety net.
 
 mod advice;
 mod blame;
@@ -10,6 +10,7 @@ mod clash;
 mod demands;
 mod existing;
 mod formula;
+mod kinds;
 mod languages;
 mod layout;
 mod order;

@@ -25,11 +25,9 @@ impl Solver<'_> {
             .iter()
             .flat_map(|&held| steps_of(&self.theory.node(held)))
             .collect();
-        for [step, forward] in self
-            .twins
-            .iter()
-            .filter(|twins| twins.iter().all(|step| own.contains(step)))
-        {
+        let given = self.given_steps(&facts);
+        let is_open = |step: &Step| own.contains(step) && !given.contains(step);
+        for [step, forward] in self.twins.iter().filter(|twins| twins.iter().all(is_open)) {
             facts.held.insert(self.theory.formulas.add(Node::Pair(
                 Pair::Equals,
                 Some(Route::Step(step.clone())),

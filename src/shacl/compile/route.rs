@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use oxrdf::vocab::{rdf, rdfs};
 
-use super::formula::{FALSE, Formula, Formulas, Origin, TRUE};
+use super::formula::{FALSE, Formula, Formulas, Node, Origin, TRUE};
 use crate::shacl::model::{NodeKinds, Path, Step, Test};
 
 /// How many steps a repeated path is followed to reach a value, and the longest RDF list.
@@ -161,10 +161,17 @@ impl Formulas {
             }
             Route::Optional(inner) => {
                 let others = self.at_least(count - 1, inner, counted, origin);
-                vec![
+                let mut branches = vec![
                     self.all([counted, others]),
                     self.at_least(count, inner, counted, origin),
-                ]
+                ];
+                // A listed value should be reached, or it would be the only focus node.
+                if counted.is_positive()
+                    && matches!(*self.node(counted), Node::Test(Test::In(_), _))
+                {
+                    branches.reverse();
+                }
+                branches
             }
             Route::Repeated(inner, fuel) => {
                 // Further down, a value must not be a node that the path has passed.

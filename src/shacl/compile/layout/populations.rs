@@ -184,13 +184,15 @@ impl Populations {
                             .links
                             .iter()
                             .find(|there| there.owner == target && there.targets() == [kind]);
-                        let mut twins = [
-                            there.unwrap_or(link).steps[0].clone(),
-                            link.steps[0].reversed(),
-                        ];
-                        twins.sort_by_key(|step| !step.is_inverse);
-                        if !twins[1].is_inverse && !solver.twins.contains(&twins) {
-                            solver.twins.push(twins);
+                        let (out, back) = (&there.unwrap_or(link).steps[0], &link.steps[0]);
+                        for mut twins in [
+                            [out.clone(), back.reversed()],
+                            [out.reversed(), back.clone()],
+                        ] {
+                            twins.sort_by_key(|step| !step.is_inverse);
+                            if !twins[1].is_inverse && !solver.twins.contains(&twins) {
+                                solver.twins.push(twins);
+                            }
                         }
                         return Err(failure(
                             solver,

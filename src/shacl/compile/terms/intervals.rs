@@ -182,10 +182,13 @@ pub fn domains(tests: &Tests, datatype: &NamedNode, needed: u64, is_cautious: bo
             }
         }
     }
-    if best.is_empty() && tests.read_text() && tests.limits().next().is_none() {
-        best.extend(lexical::loose(name).and_then(|space| {
-            text::domain(tests, &Form::Typed(datatype.clone()), vec![space], needed)
-        }));
+    if size(&best) < needed && tests.read_text() && tests.limits().next().is_none() {
+        let form = Form::Typed(datatype.clone());
+        let loose =
+            lexical::loose(name).and_then(|space| text::domain(tests, &form, vec![space], needed));
+        if let Some(loose) = loose.filter(|loose| loose.size() > size(&best)) {
+            best = vec![loose];
+        }
     }
     best
 }
@@ -345,7 +348,9 @@ fn spelled(tests: &Tests, interval: &Interval, needed: u64) -> Vec<Domain> {
         .filter(|(at, part)| part.size() > 0 && !parts[at + 1..].contains(part))
     {
         let Some(spaces) = lexical::of_interval(&part) else {
-            return vec![Domain::Listed(part.values(LISTABLE as usize))];
+            let mut values = part.values(LISTABLE as usize);
+            values.retain(|term| tests.hold_for(term));
+            return vec![Domain::Listed(values)];
         };
         let is_included = |condition: &Condition| {
             let opposite = match condition {
