@@ -93,7 +93,6 @@ fn plans_past_a_limit_are_refused() {
             "than can be counted",
         ),
         ("REPEAT 1e9 { CREATE 1 {ex:A} }".into(), "100000"),
-        ("REPEAT 1e9 { REPEAT 1e9 { } }".into(), "100000"),
         (
             numbered(66_000, |at| format!("CREATE 1 {{ex:K{at}}}")),
             "at most 65534 kinds",
@@ -116,7 +115,10 @@ fn shapes_past_a_limit_are_refused() {
             property(&format!("sh:path {inverse}")),
             "nests more than 32 deep",
         ),
-        (property(&format!("sh:path ex:p ; {negated}")), "deep"),
+        (
+            property(&format!("sh:path ex:p ; {negated}")),
+            "nest more than 500 deep",
+        ),
         (
             property("sh:path ex:p ; sh:in _:l") + "_:l rdf:first 1 ; rdf:rest _:l .",
             "runs in a circle",
@@ -155,6 +157,7 @@ fn what_is_just_within_the_limits_runs() {
             "plan.grr",
             numbered(10_000, |at| format!("CREATE 1 {{ex:K{at}}}")),
         ),
+        ("plan.grr", "REPEAT 1e9 { REPEAT 1e9 { } }".into()),
         ("shapes.ttl", chain(2000)),
         ("shapes.ttl", property("sh:path ex:p ; sh:minLength 5000")),
     ] {

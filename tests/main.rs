@@ -14,5 +14,6 @@ mod random_shapes;
 mod ready_plans;
 mod reference_plans;
 mod saved_files;
+mod shape_links;
 mod shapes;
 mod tuning;

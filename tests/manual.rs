@@ -51,7 +51,7 @@ fn the_examples_of_the_language_run_without_a_warning() {
 fn the_reference_has_every_keyword() {
     let (grammar, reference) = (page("grammar/plan.pest"), page("docs/language.md"));
     let keywords: Vec<String> = grammar
-        .split("^\"")
+        .split(" ^\"")
         .skip(1)
         .filter_map(|rest| Some(rest.split_once('"')?.0.to_uppercase()))
         .collect();

@@ -193,8 +193,8 @@ impl Builder<'_> {
         let has_one_row_each = matches!(&command.clauses[..], [only] if only.columns.len() == 1 && matches!(only.mode, Mode::Local | Mode::Global));
         let mut kinds = command.create.iter().flat_map(|create| &create.kinds);
         kinds.any(|&kind| {
-            !self.world.program.kinds[kind].counted_per.is_empty()
-                && !(has_one_row_each && self.creators[kind] == 1)
+            let is_counted = !self.world.program.kinds[kind].counted_per.is_empty();
+            is_counted && (!has_one_row_each || self.creators[kind] > 1)
         })
     }
 

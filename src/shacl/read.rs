@@ -16,6 +16,9 @@ use crate::sample::regex;
 const DEEPEST_PATH: usize = 32;
 const LARGEST_PATH: usize = 1000;
 
+/// How deeply shapes without a name may nest.
+const DEEPEST_SHAPE: usize = 500;
+
 /// What makes its subject a shape.
 const PARAMETERS: &str = "targetClass targetNode targetSubjectsOf targetObjectsOf class datatype nodeKind minCount maxCount
     minExclusive minInclusive maxExclusive maxInclusive minLength maxLength pattern languageIn uniqueLang equals disjoint
@@ -46,6 +49,7 @@ pub fn read_shapes(graph: &Graph, warnings: &mut Vec<Diagnostic>) -> Result<Shap
     while let Some(&node) = reader.nodes.get_index(all.len()) {
         all.push(reader.shape(node)?);
     }
+    check_nesting(&all)?;
     warnings.extend(reader.notices.into_warnings());
     let subclass = graph.id(rdfs::SUB_CLASS_OF);
     let axioms = graph
@@ -59,6 +63,33 @@ pub fn read_shapes(graph: &Graph, warnings: &mut Vec<Diagnostic>) -> Result<Shap
         all,
         subclasses: subclasses.collect(),
         prefixes: graph.prefixes.clone(),
+    })
+}
+
+fn check_nesting(all: &[Shape]) -> Result<()> {
+    let mut level: IndexSet<ShapeId> = (0..all.len()).collect();
+    let inner = |id: &ShapeId| {
+        let constraints = all[*id].constraints.iter();
+        let inner = constraints.flat_map(|constraint| constraint.check.shapes());
+        inner
+            .copied()
+            .filter(|&inner| all[inner].node.is_blank_node())
+    };
+    let enclosed: IndexSet<ShapeId> = level.iter().flat_map(inner).collect();
+    level.retain(|id| !enclosed.contains(id));
+    let mut seen = level.clone();
+    for _ in 0..DEEPEST_SHAPE {
+        level = level
+            .iter()
+            .flat_map(inner)
+            .filter(|&id| seen.insert(id))
+            .collect();
+    }
+    level.first().map_or(Ok(()), |&id| {
+        Err(Diagnostic::at(
+            &all[id].span,
+            format!("shapes nest more than {DEEPEST_SHAPE} deep"),
+        ))
     })
 }
 

@@ -66,6 +66,8 @@ pub enum Marker {
     /// The values of this step are the nodes that link to this one. With a number, all of them
     /// are of that one kind.
     Given(Step, Option<usize>),
+    /// The values of one of these steps are best taken from those of the other.
+    Overlap([Step; 2]),
     /// The formula has been taken care of, up to this stage.
     Settled(Formula, u8),
 }

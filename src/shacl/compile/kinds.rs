@@ -6,12 +6,13 @@ use indexmap::IndexSet;
 use oxrdf::{BlankNode, NamedNode, Term};
 
 use super::clash::Clash;
+use super::footprint::steps_of;
 use super::formula::{Formula, Marker, Node};
 use super::search::Facts;
 use super::solution::{Identity, Kind, KindId, Source};
 use super::solver::Solver;
 use super::terms::Tests;
-use super::theory::{Meaning, steps_of};
+use super::theory::Meaning;
 use crate::shacl::model::{NodeKinds, Step, Test};
 
 const MOST_KINDS: usize = 50_000;

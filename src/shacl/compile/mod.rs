@@ -6,9 +6,11 @@
 
 mod advice;
 mod blame;
+mod census;
 mod clash;
 mod demands;
 mod existing;
+mod footprint;
 mod formula;
 mod kinds;
 mod languages;

@@ -9,12 +9,12 @@ use petgraph::unionfind::UnionFind;
 
 use super::clash::Clash;
 use super::demands::Demands;
+use super::footprint::steps_of;
 use super::formula::{Formula, Marker, Node};
 use super::route::Route;
 use super::search::{Facts, Search};
 use super::solution::{Bounds, Group, Identity, KindId, Property, Source};
 use super::solver::Solver;
-use super::theory::steps_of;
 use crate::shacl::model::{Pair, Step, Test};
 
 impl Solver<'_> {
@@ -27,13 +27,23 @@ impl Solver<'_> {
             .collect();
         let given = self.given_steps(&facts);
         let is_open = |step: &Step| own.contains(step) && !given.contains(step);
-        for [step, forward] in self.twins.iter().filter(|twins| twins.iter().all(is_open)) {
-            facts.held.insert(self.theory.formulas.add(Node::Pair(
-                Pair::Equals,
-                Some(Route::Step(step.clone())),
-                forward.predicate.clone(),
-                None,
-            )));
+        for twins in self
+            .twins
+            .clone()
+            .iter()
+            .filter(|twins| twins.iter().all(is_open))
+        {
+            let [step, forward] = twins.clone();
+            let joined = match self.demands(&facts, twins).check_counts() {
+                Ok(()) => Node::Pair(
+                    Pair::Equals,
+                    Some(Route::Step(step)),
+                    forward.predicate,
+                    None,
+                ),
+                Err(_) => Node::Marker(Marker::Overlap([step, forward])),
+            };
+            facts.held.insert(self.theory.formulas.add(joined));
         }
         let mut touching: Vec<(Formula, Vec<Step>)> = facts
             .held
@@ -146,6 +156,18 @@ impl Solver<'_> {
         let (given, mut properties) = (self.given_steps(facts), Vec::new());
         let mut classes = self.equal_steps(facts, has_types);
         classes.retain(|steps| is_fixed || !steps.iter().any(|step| given.contains(step)));
+        for &held in &facts.held {
+            if let Node::Marker(Marker::Overlap(twins)) = &*self.theory.node(held) {
+                let is_alone =
+                    |step: &Step| classes.iter().any(|steps| steps[..] == [step.clone()]);
+                if twins.iter().all(is_alone)
+                    && let Some(both) = self.overlapping(kind, facts, twins)?
+                {
+                    classes.retain(|steps| !twins.contains(&steps[0]));
+                    properties.extend(both);
+                }
+            }
+        }
         while !classes.is_empty() {
             let steps = classes.remove(0);
             let demands = self.demands(facts, &steps);
@@ -169,6 +191,38 @@ impl Solver<'_> {
         self.settle_languages(facts, &properties)?;
         self.settle_pairs(kind, facts, &mut properties)?;
         Ok(properties)
+    }
+
+    /// The values of one step are among those of the other, as a department's head is among its
+    /// staff. The first property has the shared values, and the second the rest.
+    fn overlapping(
+        &mut self,
+        kind: KindId,
+        facts: &Facts,
+        twins: &[Step; 2],
+    ) -> Result<Option<[Property; 2]>, Clash> {
+        let mut sides = twins
+            .each_ref()
+            .map(std::slice::from_ref)
+            .map(|step| (step, self.demands(facts, step)));
+        sides.sort_by_key(|(_, demands)| demands.total().bounds.least);
+        let [(_, mut shared), (wider, mut rest)] = sides;
+        let count = shared.total().bounds.least;
+        if count == 0 || shared.quotas.len() > 1 || rest.quotas.len() > 1 {
+            return Ok(None);
+        }
+        shared.of_each.extend(&rest.of_each);
+        shared.quotas[0].bounds.limit(count);
+        let left = &mut rest.quotas[0].bounds;
+        (left.least, left.most) = (
+            left.least - count,
+            left.most.map(|most| most.saturating_sub(count)),
+        );
+        let [inverse, forward] = twins.clone();
+        Ok(Some([
+            self.property(kind, &[forward, inverse], &shared)?,
+            self.property(kind, wider, &rest)?,
+        ]))
     }
 
     /// The steps that the facts are about, those that must have equal values together.

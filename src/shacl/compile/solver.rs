@@ -11,11 +11,12 @@ use rustc_hash::FxBuildHasher;
 
 use super::clash::Clash;
 use super::existing::Existing;
+use super::footprint::steps_of;
 use super::formula::{Formula, Marker, Node};
 use super::search::{Facts, Search};
 use super::solution::{Identity, Kind, KindId, PLENTY, Source, Supply};
 use super::terms::{Domains, Tests};
-use super::theory::{Theory, steps_of};
+use super::theory::Theory;
 use crate::shacl::model::{Check, Step};
 
 /// Steps of search for a file, and for each of its shapes.
@@ -35,6 +36,8 @@ pub struct Solver<'a> {
     pub budget: usize,
     /// Pairs of steps that lead to the same nodes, so that a circle of two links closes at once.
     pub twins: Vec<[Step; 2]>,
+    /// Classes whose instances are better made by the nodes that link to them.
+    pub postponed: IndexSet<NamedNode>,
     /// How many clashes have been narrowed down to their culprits.
     pub explanations: usize,
     /// What each node with a fixed IRI has been promised to meet.
@@ -64,6 +67,7 @@ impl<'a> Solver<'a> {
             domains: Domains::new(is_cautious, enough),
             kinds: Vec::new(),
             twins: Vec::new(),
+            postponed: IndexSet::new(),
             explanations: 0,
             commitments: IndexMap::new(),
             existing,

@@ -8,6 +8,8 @@ use oxrdf::{NamedNode, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fill;
+use super::census::{self, Census};
+use super::footprint::Footprint;
 use super::formula::{FALSE, Formula, Formulas, Marker, Node, Origin, TRUE};
 use super::route::Route;
 use crate::rdf::graph::reachable;
@@ -19,17 +21,6 @@ pub enum Meaning {
     All(Vec<Formula>),
     /// One of these must hold. `true` if the data should show each.
     Choice(Vec<Formula>, bool),
-}
-
-/// What a formula can say about the node itself, whichever of its branches are taken.
-#[derive(Default)]
-pub struct Footprint {
-    pub steps: IndexSet<Step>,
-    pub tests: Vec<Test>,
-    /// It bears on what the node is (its types, its sort of term), not only on its values.
-    pub is_about_identity: bool,
-    /// It consists of tests on the term alone.
-    pub is_flat: bool,
 }
 
 pub struct Theory<'a> {
@@ -44,10 +35,11 @@ pub struct Theory<'a> {
     pub by_node: IndexMap<&'a Term, Vec<ShapeId>>,
     pub above: FxHashMap<&'a NamedNode, Vec<&'a NamedNode>>,
     pub below: FxHashMap<&'a NamedNode, Vec<&'a NamedNode>>,
+    pub census: IndexMap<&'a NamedNode, Census>,
     /// Every step of every path.
     pub known_steps: FxHashSet<Step>,
     meanings: FxHashMap<Formula, Rc<Meaning>>,
-    footprints: FxHashMap<Formula, Rc<Footprint>>,
+    pub footprints: FxHashMap<Formula, Rc<Footprint>>,
 }
 
 impl<'a> Theory<'a> {
@@ -62,6 +54,7 @@ impl<'a> Theory<'a> {
             by_node: IndexMap::new(),
             above: FxHashMap::default(),
             below: FxHashMap::default(),
+            census: census::find(shapes, |id| !dropped.contains(id)),
             known_steps: shapes
                 .all
                 .iter()
@@ -139,7 +132,28 @@ impl<'a> Theory<'a> {
             .map_or(TRUE, |ids| self.targeted(&ids))
     }
 
+    /// What the shapes that count a class ask of each of its instances.
+    fn counted_as(&mut self, class: &NamedNode) -> Vec<Formula> {
+        let Some(census) = self.census.get(class) else {
+            return Vec::new();
+        };
+        if census.bounds.most == Some(0) {
+            return vec![FALSE];
+        }
+        let of_each = census.of_each.clone().into_iter();
+        of_each
+            .map(|(id, at)| self.constraint(id, at, None))
+            .collect()
+    }
+
     fn body(&mut self, id: ShapeId, constraints: &[usize]) -> Formula {
+        if self
+            .census
+            .values()
+            .any(|census| census.shapes.contains(&id))
+        {
+            return TRUE;
+        }
         let shape = &self.shapes.all[id];
         let route = shape.path.as_ref().map(|path| Route::new(path, false));
         let mut parts: Vec<Formula> = constraints
@@ -298,6 +312,7 @@ impl<'a> Theory<'a> {
                     .collect();
                 parts.push(self.targeted(&self.by_class.get(class).cloned().unwrap_or_default()));
                 parts.push(self.implied_by(&Step::forward(rdf::TYPE)));
+                parts.extend(self.counted_as(class));
                 parts
             }
             Node::AtLeast(count, Route::Step(step), counted, origin) => vec![
@@ -404,7 +419,7 @@ impl<'a> Theory<'a> {
         })
     }
 
-    fn whole_body(&mut self, id: ShapeId) -> Formula {
+    pub fn whole_body(&mut self, id: ShapeId) -> Formula {
         self.body(
             id,
             &(0..self.shapes.all[id].constraints.len()).collect::<Vec<_>>(),
@@ -452,108 +467,5 @@ impl<'a> Theory<'a> {
             }
             _ => TRUE,
         }
-    }
-
-    /// How odd the data looks if a shape is broken in this way. Leaving something out is least so.
-    fn strangeness(&mut self, formula: Formula, depth: usize) -> u8 {
-        match (&*self.node(formula), formula.is_positive()) {
-            (Node::AtLeast(..), false) | (Node::Class(..), false) => 0,
-            (Node::Test(..), _) => 1,
-            (Node::AtLeast(_, _, TRUE, _), true) => 2,
-            (Node::AtLeast(_, _, counted, _), true) => {
-                if matches!(*self.node(*counted), Node::Test(..) | Node::Class(..)) {
-                    3
-                } else {
-                    5
-                }
-            }
-            (Node::Shape(id), false) if depth < 2 => {
-                let body = self.whole_body(*id);
-                self.strangeness(!body, depth + 1)
-            }
-            (Node::All(parts), false) => parts
-                .iter()
-                .map(|&part| self.strangeness(!part, depth))
-                .min()
-                .unwrap_or(9),
-            (Node::Marker(_), _) => 9,
-            _ => 4,
-        }
-    }
-
-    /// The formula and all that its meaning leads to on the same node.
-    pub fn unfolded(
-        &mut self,
-        formulas: impl IntoIterator<Item = Formula>,
-        through_classes: bool,
-    ) -> IndexSet<Formula> {
-        reachable(formulas, |formula| match &*self.meaning(formula) {
-            _ if !through_classes && matches!(*self.node(formula), Node::Instance(_)) => Vec::new(),
-            Meaning::All(parts) | Meaning::Choice(parts, _) => parts.clone(),
-        })
-    }
-
-    pub fn footprint(&mut self, formula: Formula) -> Rc<Footprint> {
-        if let Some(known) = self.footprints.get(&formula) {
-            return known.clone();
-        }
-        let mut footprint = Footprint {
-            is_flat: true,
-            ..Footprint::default()
-        };
-        for part in self.unfolded([formula], true) {
-            let node = self.node(part);
-            footprint.steps.extend(steps_of(&node));
-            match &*node {
-                Node::Test(test, _) => footprint.tests.push(test.clone()),
-                Node::Instance(_)
-                | Node::Closed(..)
-                | Node::Marker(Marker::Apart(..) | Marker::Given(..)) => {
-                    (footprint.is_about_identity, footprint.is_flat) = (true, false);
-                }
-                _ => {}
-            }
-        }
-        footprint.is_about_identity |=
-            !footprint.tests.is_empty() || footprint.steps.contains(&Step::forward(rdf::TYPE));
-        footprint.is_flat &= footprint.steps.is_empty();
-        self.footprints
-            .entry(formula)
-            .or_insert(Rc::new(footprint))
-            .clone()
-    }
-
-    /// Whether the formula surely holds for a node without any triples, whatever term it is.
-    pub fn holds_when_empty(&mut self, formula: Formula, depth: usize) -> bool {
-        match (&*self.node(formula), formula.is_positive()) {
-            (Node::Test(..), _)
-            | (Node::Instance(_) | Node::AtLeast(_, Route::Step(_), ..), true) => false,
-            (Node::Pair(_, Some(_), ..) | Node::UniqueLang(..), false) => false,
-            _ if depth > 40 => false,
-            _ => match &*self.meaning(formula) {
-                Meaning::All(parts) => parts
-                    .iter()
-                    .all(|&part| self.holds_when_empty(part, depth + 1)),
-                Meaning::Choice(branches, _) => branches
-                    .iter()
-                    .any(|&branch| self.holds_when_empty(branch, depth + 1)),
-            },
-        }
-    }
-}
-
-/// The steps from the node whose values a formula is directly about.
-pub fn steps_of(node: &Node) -> Vec<Step> {
-    match node {
-        Node::AtLeast(_, Route::Step(step), ..) | Node::Marker(Marker::Mention(step, _)) => {
-            vec![step.clone()]
-        }
-        Node::UniqueLang(route, _) => route.steps(true),
-        Node::Pair(_, route, other, _) => route
-            .iter()
-            .flat_map(|route| route.steps(true))
-            .chain([Step::forward(other.clone())])
-            .collect(),
-        _ => Vec::new(),
     }
 }

@@ -11,10 +11,10 @@ use crate::plan::ast::{
     self, Clause, Command, Commented, Create, Edge, Member, Plan, Selector, Statement, Token,
 };
 use crate::plan::expr::Expr;
+use crate::shacl::compile::footprint::steps_of;
 use crate::shacl::compile::formula::{Marker, Node};
 use crate::shacl::compile::solution::{KindId, Source};
 use crate::shacl::compile::solver::Solver;
-use crate::shacl::compile::theory::steps_of;
 use crate::shacl::model::Step;
 
 pub fn write(
@@ -223,6 +223,7 @@ fn widest_name(solver: &mut Solver, link: &Link, target: KindId, names: &Names) 
     let suits = |class: &NamedNode| {
         let kinds = names.instances.get(class).map_or(&[][..], Vec::as_slice);
         kinds.contains(&target)
+            && !names.fixed.contains(class)
             && solver
                 .existing
                 .is_none_or(|existing| existing.instances(class).is_empty())

@@ -38,11 +38,22 @@ const HEADER: [&str; 6] = [
 
 /// The plan, and the kinds in it.
 pub fn lay_out(solver: &mut Solver) -> Outcome<(Plan, Roots)> {
+    let (mut first_failure, mut postponed) = (None, 0);
     let (roots, populations) = loop {
-        let (roots, twins) = (roots::choose(solver)?, solver.twins.len());
+        let twins = solver.twins.len();
+        let roots =
+            roots::choose(solver).map_err(|failure| first_failure.take().unwrap_or(failure))?;
         match populations::size(solver, &roots) {
-            Err(_) if solver.twins.len() > twins => solver.forget(),
-            outcome => break (roots, outcome?),
+            Ok(populations) => break (roots, populations),
+            Err(failure) => {
+                let has_advice = solver.twins.len() > twins || solver.postponed.len() > postponed;
+                let failure = first_failure.take().unwrap_or(failure);
+                if !has_advice {
+                    return Err(failure);
+                }
+                (first_failure, postponed) = (Some(failure), solver.postponed.len());
+                solver.forget();
+            }
         }
     };
     let names = names::Names::new(solver, &roots);

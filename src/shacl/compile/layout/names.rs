@@ -22,6 +22,8 @@ pub struct Names {
     pub kinds: IndexMap<KindId, (Sort, NamedNode)>,
     /// The kinds that are instances of each class.
     pub instances: IndexMap<NamedNode, Vec<KindId>>,
+    /// In a `FOR`, such a name is that node, even if it is a class too.
+    pub fixed: FxHashSet<NamedNode>,
 }
 
 impl Names {
@@ -129,6 +131,7 @@ impl Names {
             prefixes,
             kinds,
             instances,
+            fixed: roots.fixed.keys().cloned().collect(),
         }
     }
 

@@ -57,6 +57,8 @@ pub struct Populations {
     pooled: IndexSet<KindId>,
     /// How many nodes a kind needs of its own at any scale.
     floors: FxHashMap<KindId, u64>,
+    /// How many nodes a kind may have, where a shape counts its class.
+    ceilings: FxHashMap<KindId, u64>,
     /// For kinds whose sizes must be in an exact ratio: their nodes in each unit.
     per_unit: IndexMap<KindId, u64>,
     unit: u64,
@@ -115,10 +117,16 @@ pub fn size(solver: &mut Solver, roots: &Roots) -> Outcome<Populations> {
         .chain(roots.fixed.values())
         .chain(&roots.kinds)
     {
-        populations.visit(solver, kind, &exact)?;
+        let twins = solver.twins.len();
+        populations.visit(solver, kind, &exact).inspect_err(|_| {
+            if solver.twins.len() == twins {
+                solver.postponed.extend(solver.kinds[kind].types.clone());
+            }
+        })?;
     }
     populations.order.reverse();
     populations.set_floors(solver, roots);
+    populations.set_counted(solver);
     populations.balance(solver, &exact)?;
     Ok(populations)
 }
@@ -165,7 +173,9 @@ impl Populations {
                 is_owned(solver, targets[0]),
                 link.amount.bounds().1 as f64,
             );
+            let is_counted = |class| solver.theory.census.contains_key(class);
             let wants_pool = exact.contains(&target)
+                || solver.kinds[target].types.iter().any(is_counted)
                 || targets.len() > 1
                 || (!solver.kinds[target].types.is_empty()
                     && solver.prefers_pool(&link.group.goal));
@@ -295,6 +305,30 @@ impl Populations {
         }
     }
 
+    /// Shares the bounds of each counted class among its kinds.
+    fn set_counted(&mut self, solver: &Solver) {
+        for (class, census) in &solver.theory.census {
+            let is_instance = |kind: &&KindId| solver.kinds[**kind].types.contains(class);
+            let (fixed, kinds): (Vec<KindId>, Vec<KindId>) = self
+                .order
+                .iter()
+                .filter(is_instance)
+                .partition(|&&kind| matches!(solver.kinds[kind].identity, Identity::Fixed(_)));
+            for (at, &kind) in (0..).zip(&kinds) {
+                let share = |all: u64| {
+                    all.saturating_sub(fixed.len() as u64 + at)
+                        .div_ceil(kinds.len() as u64)
+                };
+                let floor = self.floors.entry(kind).or_default();
+                *floor = share(census.bounds.least).max(*floor);
+                if let Some(most) = census.bounds.most {
+                    let ceiling = self.ceilings.entry(kind).or_insert(u64::MAX);
+                    *ceiling = share(most).min(*ceiling);
+                }
+            }
+        }
+    }
+
     /// Finds the smallest whole numbers of nodes with which every balanced link comes out even.
     fn balance(&mut self, solver: &Solver, exact: &IndexSet<KindId>) -> Outcome<()> {
         let mut ratios: IndexMap<KindId, f64> = self
@@ -387,6 +421,15 @@ impl Populations {
 
     /// How many nodes a kind has besides those that links make.
     pub fn own_size(&self, kind: KindId, roots: &Roots) -> Option<Expr> {
+        let size = self.unlimited_size(kind, roots)?;
+        Some(match self.ceilings.get(&kind) {
+            Some(&most) if most <= self.floors[&kind] => Expr::number(most),
+            Some(&most) => Expr::call("min", [size, Expr::number(most)]),
+            None => size,
+        })
+    }
+
+    fn unlimited_size(&self, kind: KindId, roots: &Roots) -> Option<Expr> {
         let floor = self.floors.get(&kind).copied().unwrap_or(0);
         let is_child = self
             .links

@@ -11,7 +11,7 @@ use crate::shacl::compile::advice::title;
 use crate::shacl::compile::clash::Clash;
 use crate::shacl::compile::formula::{Formula, Node, TRUE};
 use crate::shacl::compile::route::Route;
-use crate::shacl::compile::solution::{KindId, Source};
+use crate::shacl::compile::solution::{Bounds, KindId, Source};
 use crate::shacl::compile::solver::Solver;
 use crate::shacl::model::{ShapeId, Step, Target};
 
@@ -69,8 +69,11 @@ fn attempt(solver: &mut Solver) -> Outcome<Roots> {
         for (target, span) in &shape.targets {
             match target {
                 Target::Node(node) => roots.target_node(solver, node, id, span)?,
-                Target::Class(class) if !of_values.contains(&id) => {
-                    roots.target_class(solver, class, id, false)?
+                Target::Class(class)
+                    if !of_values.contains(&id) && !solver.postponed.contains(class) =>
+                {
+                    // If this fails, another class may yet bring instances with it. If none does, it fails again below.
+                    roots.target_class(solver, class, id, false).ok();
                 }
                 _ => {}
             }
@@ -79,6 +82,7 @@ fn attempt(solver: &mut Solver) -> Outcome<Roots> {
             roots.untargeted(solver, id)?;
         }
     }
+    roots.counted_classes(solver)?;
     roots.settle_fixed(solver)?;
     if roots.is_stale {
         return Ok(roots);
@@ -131,7 +135,13 @@ impl Roots {
             &self.covered_by_owned
         }
         .contains(&instance);
+        let is_forbidden = solver
+            .theory
+            .census
+            .get(class)
+            .is_some_and(|census| census.bounds.most == Some(0));
         if is_covered
+            || is_forbidden
             || solver
                 .existing
                 .is_some_and(|existing| !existing.instances(class).is_empty())
@@ -139,6 +149,30 @@ impl Roots {
             return Ok(());
         }
         self.add(solver, instance, shape)
+    }
+
+    fn counted_classes(&mut self, solver: &mut Solver) -> Outcome<()> {
+        let counted = solver.theory.census.iter();
+        let counted = counted.map(|(&class, census)| (class, census.bounds, census.shapes[0]));
+        for (class, Bounds { least, most }, shape) in counted.collect::<Vec<_>>() {
+            if let Some(most) = most.filter(|&most| most < least) {
+                let shapes = solver.theory.shapes;
+                let counts = solver.theory.census[class].shapes.iter().flat_map(|&id| {
+                    (0..shapes.all[id].constraints.len()).map(move |at| Some((id, at)))
+                });
+                return Err(Box::new(Failure {
+                    clash: Clash::new(
+                        format!("it needs at least {least} instances and may have at most {most}"),
+                        counts,
+                    ),
+                    what: format!("the shapes of {}", shapes.prefixes.iri(class)),
+                    span: Span::default(),
+                }));
+            } else if most != Some(0) {
+                self.target_class(solver, class, shape, false)?;
+            }
+        }
+        Ok(())
     }
 
     /// Beside targeted shapes, one that nothing uses is no reason to refuse the file.

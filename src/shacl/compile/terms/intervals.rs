@@ -193,6 +193,31 @@ pub fn domains(tests: &Tests, datatype: &NamedNode, needed: u64, is_cautious: bo
     best
 }
 
+/// Floating-point numbers around and between limits that are too small or large for a grid.
+pub fn off_the_grid(tests: &Tests) -> Vec<String> {
+    let limits = tests
+        .limits()
+        .filter_map(|limit| Value::of(limit.as_ref())?.as_f64());
+    let limits: Vec<f64> = limits.collect();
+    let mut numbers = Vec::new();
+    for share in (1..16).map(|step| f64::from(step) / 16.0) {
+        for &limit in &limits {
+            numbers.extend([
+                limit * share,
+                limit * (1.0 + share),
+                limit.next_up(),
+                limit.next_down(),
+            ]);
+        }
+        numbers.extend(
+            limits
+                .windows(2)
+                .map(|pair| pair[0] * share + pair[1] * (1.0 - share)),
+        );
+    }
+    numbers.iter().map(|number| format!("{number:E}")).collect()
+}
+
 /// The time zones worth trying: those of the limits, or else one that the patterns allow.
 fn zones(tests: &Tests, name: &str, grid: Grid) -> IndexSet<String> {
     if !grid.has_zone() {

@@ -139,7 +139,10 @@ fn between(low: &str, high: &str) -> String {
         .count();
     let (start, (Some(mut first), Some(mut last))) = (
         regex_syntax::escape(&low[..shared]),
-        (low.bytes().nth(shared), high.bytes().nth(shared)),
+        (
+            low.as_bytes().get(shared).copied(),
+            high.as_bytes().get(shared).copied(),
+        ),
     ) else {
         return regex_syntax::escape(low);
     };

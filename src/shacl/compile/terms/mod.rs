@@ -299,11 +299,14 @@ impl Domains {
             _ => text::domains(tests, form, needed, self.is_cautious),
         };
         // A limit itself may be the only value, as between two instants within one second.
-        let limits = tests.limits().map(|limit| form.term(limit.value().as_bytes())).filter(|term| matches!(term, Term::Literal(literal) if Value::of(literal.as_ref()).is_some()));
         if domains.iter().all(|domain| domain.size() == 0) {
-            domains = vec![Domain::Listed(
-                limits.collect::<IndexSet<_>>().into_iter().collect(),
-            )];
+            let texts = tests.limits().map(|limit| limit.value().to_owned());
+            let near = texts
+                .chain(intervals::off_the_grid(tests))
+                .map(|text| form.term(text.as_bytes()));
+            let is_well_formed = |term: &Term| matches!(term, Term::Literal(literal) if Value::of(literal.as_ref()).is_some());
+            let near: IndexSet<Term> = near.filter(is_well_formed).collect();
+            domains = vec![Domain::Listed(near.into_iter().collect())];
         }
         let passes = |term: &Term| tests.hold_for(term) && self.is_certain(tests, term);
         // The tests have the last word, whatever the reasoning above has missed.
