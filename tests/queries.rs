@@ -178,3 +178,25 @@ fn the_cache_and_the_threads_never_change_the_bytes() {
         );
     }
 }
+
+/// A query reads values from a node's record, while most are written without one.
+#[test]
+fn a_query_sees_the_values_that_were_written() {
+    let data = generate(
+        r#"CLASS ex:A {
+            ex:p 1-3 int(1, 4) ; ex:p 0-20 words(1, 2)@en ; ex:q 0-3 choice(ex:x, "a\"b", 2.5) ;
+            ex:r 2 text(1, 1) WITH REPEATABLE ; ex:s 80% decimal(-1.0, 1.0) ; ex:t 2 iri("t/{int(1, 3)}") ;
+            ex:u 1-2 pattern("[a\"]{2}") ; ex:v 1 pattern("[A-Z]{2}-[0-9]{3,9}") ; ex:w 3 boolean() WITH REPEATABLE ;
+        }
+        CREATE 200 {ex:A}
+        FOR EACH {ex:A, ?value} WHERE {ex:A ex:p|ex:q|ex:r|ex:s|ex:t|ex:u|ex:v|ex:w ?value}
+            CONNECT {ex:A ex:seen ?value}"#,
+    );
+    let pairs = |path: &str| {
+        data.select(&format!(
+            "SELECT DISTINCT ?s ?o {{ ?s {path} ?o }} ORDER BY ?s STR(?o) DATATYPE(?o)"
+        ))
+    };
+    assert!(pairs("ex:seen").len() > 3000 && !data.has_repeats());
+    assert_eq!(pairs("ex:seen"), pairs("!(a|ex:seen)"));
+}

@@ -86,7 +86,7 @@ impl Binding<'_> {
         text.clear();
         let predicate = edge
             .predicate
-            .draw(&mut stream, Window::ALL, &mut drawing, text)
+            .draw_apart(&mut stream, &Window::ALL, &mut drawing, text)
             .and_then(|drawn| drawn.name);
         let (subject, object) = (
             drawing.end(&edge.subject, &mut stream, text),
@@ -121,7 +121,7 @@ impl Drawing<'_> {
         };
         let start = text.len();
         sampler
-            .draw(stream, Window::ALL, self, text)
+            .draw_apart(stream, &Window::ALL, self, text)
             .map(|drawn| Place::Sampled(drawn, start..text.len()))
     }
 }

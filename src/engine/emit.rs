@@ -10,15 +10,16 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::edges::{Binding, Place};
 use super::id::{Id, Meaning, Table};
 use super::passes::{Source, Walk};
+use super::script::{Script, is_all_plain};
 use super::values::{Record, remember};
 use super::worker::Worker;
 use super::world::{World, loaded_term};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::writer::{Stem, Syntax, Writer};
-use crate::program::TYPE;
-use crate::program::command::Edge;
+use crate::program::command::{Edge, Slot};
 use crate::program::kind::{IDENTITY, Identity, KindId};
-use crate::sample::grid::write_whole;
+use crate::rdf::terms::TermId;
+use crate::sample::append::write_whole;
 use crate::sample::template::NameId;
 
 pub struct Emitter<'a> {
@@ -26,6 +27,7 @@ pub struct Emitter<'a> {
     syntax: Syntax,
     /// By kind.
     stems: Vec<Stem>,
+    scripts: Vec<Script<'a>>,
     /// Whether to time each fused command, which costs a little.
     is_timed: bool,
 }
@@ -38,6 +40,7 @@ pub struct Block {
     record: Record,
     table: Table,
     row: Vec<Id>,
+    objects: Vec<Id>,
     text: Vec<u8>,
     /// The triples of this unit, for edges that may repeat.
     seen: FxHashSet<(u64, NameId, u64)>,
@@ -50,8 +53,11 @@ impl<'a> Emitter<'a> {
             Identity::Blank => Syntax::blank_stem(&format!("{}-", kind.label)),
             _ => syntax.iri_stem(&format!("{}{}-", world.program.base, kind.label)),
         };
+        let is_all_plain = is_all_plain(&world.program);
+        let script = |kind| Script::new(&world.program, kind, &syntax, is_all_plain);
         Self {
             world,
+            scripts: (0..world.program.kinds.len()).map(script).collect(),
             stems: world.program.kinds.iter().map(stem).collect(),
             syntax,
             is_timed,
@@ -60,8 +66,8 @@ impl<'a> Emitter<'a> {
 
     /// Leaves the text in `block.writer`.
     pub fn block(&self, walk: &Walk, mut steps: Range<u64>, block: &mut Block) -> Result<()> {
-        block.writer.out.clear();
-        (block.writer.triples, block.subject) = (0, None);
+        block.writer.clear();
+        block.subject = None;
         match walk {
             Walk::Axioms => self.axioms(steps, &mut block.writer),
             Walk::Load(file) => {
@@ -74,53 +80,45 @@ impl<'a> Emitter<'a> {
                 member,
                 fused,
             } => {
+                let edges = &self.world.program.commands[*command].edges;
+                let has_edges = edges.iter().any(|edge| edge.new_subject() == Some(*member));
                 for instance in steps {
                     let node = first.plus(instance);
-                    self.charged(*command, block, |block| {
-                        self.node(*kind, node, (*command, *member, instance), block)
-                    })?;
+                    let meter = self.start_meter(block);
+                    self.node(*kind, node, block)?;
+                    if has_edges {
+                        self.instance(*command, instance, Some(*member), block)?;
+                    }
+                    block.charge(*command, meter);
                     for source in fused {
-                        self.charged(source.command, block, |block| {
-                            let hint = &mut block.worker.cursors.of(source.command).hint;
-                            self.world.rows[source.command]
-                                .head
-                                .units_of(node, hint)
-                                .try_for_each(|unit| self.unit(source, unit, block))
-                        })?;
+                        let meter = self.start_meter(block);
+                        self.fused(source, node, block)?;
+                        block.charge(source.command, meter);
                     }
                     block.forget();
                 }
             }
-            Walk::Units(source) => self.charged(source.command, block, |block| {
-                steps.try_for_each(|unit| self.unit(source, unit, block).map(|()| block.forget()))
-            })?,
-            Walk::Instances(command) => self.charged(*command, block, |block| {
+            Walk::Units(source) => {
+                let meter = self.start_meter(block);
                 steps
-                    .try_for_each(|instance| self.instance(*command, instance, None, block))
-                    .map(|()| block.forget())
-            })?,
+                    .try_for_each(|unit| self.unit(source, unit, block).map(|()| block.forget()))?;
+                block.charge(source.command, meter);
+            }
+            Walk::Instances(command) => {
+                let meter = self.start_meter(block);
+                steps.try_for_each(|instance| self.instance(*command, instance, None, block))?;
+                block.forget();
+                block.charge(*command, meter);
+            }
         }
         block.writer.finish(&self.syntax);
         Ok(())
     }
 
-    /// Puts the triples and the time of `work` down to a command.
-    #[inline]
-    fn charged(
-        &self,
-        command: usize,
-        block: &mut Block,
-        work: impl FnOnce(&mut Block) -> Result<()>,
-    ) -> Result<()> {
-        if !self.is_timed {
-            return work(block);
-        }
-        let (started, triples) = (Instant::now(), block.writer.triples);
-        work(block)?;
-        let tally = block.worker.tallies.of(command);
-        tally.time += started.elapsed();
-        tally.triples += block.writer.triples - triples;
-        Ok(())
+    #[inline(always)]
+    fn start_meter(&self, block: &Block) -> Option<(Instant, u64)> {
+        self.is_timed
+            .then(|| (Instant::now(), block.writer.triples))
     }
 
     fn axioms(&self, steps: Range<u64>, writer: &mut Writer) {
@@ -129,7 +127,10 @@ impl<'a> Emitter<'a> {
             self.syntax.name(class, writer.subject(&self.syntax));
             self.syntax.name(
                 above,
-                writer.foreign_predicate(&self.syntax, 0, &rdfs::SUB_CLASS_OF.into()),
+                writer.lead(
+                    &self.syntax,
+                    &self.syntax.lead(0, &rdfs::SUB_CLASS_OF.into(), ""),
+                ),
             );
         }
     }
@@ -146,67 +147,74 @@ impl<'a> Emitter<'a> {
             if let Some(iri) = graph.iri(predicate) {
                 self.syntax.term(
                     &loaded_term(file, &graph.terms[object]),
-                    writer.foreign_predicate(&self.syntax, predicate, iri),
+                    writer.lead(&self.syntax, &self.syntax.lead(predicate, iri, "")),
                 );
             }
         }
     }
 
-    /// A new node with its types, its values and the edges that leave it.
-    #[inline]
-    fn node(
-        &self,
-        kind_id: KindId,
-        node: Id,
-        (command, member, instance): (usize, usize, u64),
-        block: &mut Block,
-    ) -> Result<()> {
+    /// A new node with its types and its values.
+    #[inline(always)]
+    fn node(&self, kind: KindId, node: Id, block: &mut Block) -> Result<()> {
+        block.subject = Some(node.bits());
         let (
-            kind,
+            script,
             Block {
                 worker,
                 writer,
                 record,
                 ..
             },
-        ) = (&self.world.program.kinds[kind_id], &mut *block);
-        self.world
-            .fill(kind_id, node, &kind.order, record, worker)?;
-        if kind.identity == Identity::Sampled {
-            remember(node, IDENTITY, record, worker);
-        }
-        self.write_id(node, worker, writer.subject(&self.syntax))?;
-        for &class in &kind.types {
-            self.syntax
-                .name(class, writer.predicate(&self.syntax, TYPE));
-        }
-        for (at, line) in kind
-            .lines
-            .iter()
-            .enumerate()
-            .filter(|(_, line)| line.predicate != IDENTITY)
-        {
-            for value in record.values(at) {
-                self.syntax.value(
-                    &value.drawn,
-                    record.text_of(value),
-                    writer.predicate(&self.syntax, line.predicate),
-                );
+        ) = (&self.scripts[kind], block);
+        if let Some(lines) = &script.recorded {
+            self.world.fill(kind, node, lines, record, worker)?;
+            if self.world.program.kinds[kind].identity == Identity::Sampled {
+                remember(node, IDENTITY, record, worker);
             }
         }
-        block.subject = Some(node.bits());
-        match self.world.program.commands[command]
-            .edges
-            .iter()
-            .any(|edge| edge.new_subject() == Some(member))
-        {
-            true => self.instance(command, instance, Some(member), block),
-            false => Ok(()),
+        self.write_id(node, worker, writer.subject(&self.syntax))?;
+        script.write(self.world, node, record, worker, &self.syntax, writer)
+    }
+
+    /// What a later command links the subject to.
+    #[inline(always)]
+    fn fused(&self, source: &Source, node: Id, block: &mut Block) -> Result<()> {
+        let (rows, cursor) = (
+            &self.world.rows[source.command],
+            block.worker.cursors.of(source.command),
+        );
+        let mut units = rows.head.units_of(node, &mut cursor.hint);
+        let Some((predicate, object)) = source.link.filter(|_| block.subject == Some(node.bits()))
+        else {
+            return units.try_for_each(|unit| self.unit(source, unit, block));
+        };
+        let Block {
+            worker,
+            writer,
+            objects,
+            ..
+        } = block;
+        for unit in units {
+            let cursor = worker.cursors.of(source.command);
+            objects.clear();
+            match object {
+                Slot::New(member) => {
+                    for instance in rows.instances(unit, cursor) {
+                        let child = rows.created[member].plus(instance);
+                        self.write_id(child, worker, writer.predicate(&self.syntax, predicate))?;
+                    }
+                }
+                Slot::Column(_) => rows.picks(unit, cursor, objects),
+            }
+            for &object in objects.iter() {
+                self.write_id(object, worker, writer.predicate(&self.syntax, predicate))?;
+            }
         }
+        Ok(())
     }
 
     /// The edges of one application that leave this new member, or with `None` that leave none.
-    #[inline]
+    #[inline(never)]
     fn instance(
         &self,
         at: usize,
@@ -242,7 +250,7 @@ impl<'a> Emitter<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn unit(&self, source: &Source, unit: u64, block: &mut Block) -> Result<()> {
         let (command, rows) = (
             &self.world.program.commands[source.command],
@@ -280,8 +288,27 @@ impl<'a> Emitter<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn edge(&self, binding: &Binding, edge: &Edge, block: &mut Block) -> Result<()> {
+        if let (Some(subject), &[predicate], Some(object)) = (
+            edge.subject.slot(),
+            &edge.predicates[..],
+            edge.object.slot(),
+        ) && !edge.may_repeat
+            && block.subject == Some(binding.get(subject).bits())
+            && let object = binding.get(object)
+            && object != Id::UNBOUND
+        {
+            return self.write_id(
+                object,
+                &mut block.worker,
+                block.writer.predicate(&self.syntax, predicate),
+            );
+        }
+        self.any_edge(binding, edge, block)
+    }
+
+    fn any_edge(&self, binding: &Binding, edge: &Edge, block: &mut Block) -> Result<()> {
         let Block {
             worker,
             writer,
@@ -342,20 +369,29 @@ impl<'a> Emitter<'a> {
     ) -> Result<()> {
         match place {
             Place::Bound(id) => return self.write_id(*id, worker, out),
-            Place::Sampled(drawn, range) => self.syntax.value(drawn, &text[range.clone()], out),
+            Place::Sampled(drawn, range) => {
+                self.syntax.value(drawn, &text[range.clone()], false, out)
+            }
         }
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
+    fn write_term(&self, term: TermId, out: &mut Vec<u8>) {
+        self.syntax.term(&self.world.terms()[term], out);
+    }
+
+    #[inline(always)]
     fn write_id(&self, id: Id, worker: &mut Worker, out: &mut Vec<u8>) -> Result<()> {
         match id.meaning() {
             Meaning::Node(kind, number) => match self.world.program.kinds[kind].identity {
                 Identity::Numbered | Identity::Blank => {
                     let Stem(start, end) = &self.stems[kind];
-                    out.extend_from_slice(start);
+                    start.write(out);
                     write_whole(number, out);
-                    out.extend(end.first());
+                    if let Some(end) = end {
+                        out.push(*end);
+                    }
                 }
                 Identity::Fixed => self.syntax.name(self.world.program.kinds[kind].name, out),
                 Identity::Sampled => {
@@ -364,7 +400,7 @@ impl<'a> Emitter<'a> {
                     out.push(b'>');
                 }
             },
-            Meaning::Term(term) => self.syntax.term(&self.world.terms()[term], out),
+            Meaning::Term(term) => self.write_term(term, out),
             Meaning::Unbound => {}
         }
         Ok(())
@@ -372,6 +408,16 @@ impl<'a> Emitter<'a> {
 }
 
 impl Block {
+    /// Puts the triples and the time since the meter was started down to a command.
+    #[inline(always)]
+    fn charge(&mut self, command: usize, meter: Option<(Instant, u64)>) {
+        if let Some((started, triples)) = meter {
+            let tally = self.worker.tallies.of(command);
+            tally.time += started.elapsed();
+            tally.triples += self.writer.triples - triples;
+        }
+    }
+
     #[inline]
     fn forget(&mut self) {
         if !self.seen.is_empty() {

@@ -14,6 +14,7 @@ mod relation;
 pub(crate) mod report;
 mod rows;
 pub(crate) mod schedule;
+mod script;
 mod space;
 mod sparql;
 pub(crate) mod specimen;

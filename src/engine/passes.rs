@@ -10,7 +10,9 @@ use super::id::{Id, Meaning};
 use super::nested::Nested;
 use super::rows::Order;
 use super::world::World;
+use crate::program::command::Slot;
 use crate::program::kind::KindId;
+use crate::sample::template::NameId;
 
 /// Small enough to stay in a core's cache, large enough to make scheduling cheap.
 const TRIPLES_A_BLOCK: f64 = 6000.0;
@@ -46,6 +48,8 @@ pub enum Walk {
 pub struct Source {
     pub command: usize,
     pub nested: Option<Nested>,
+    /// Set if all that it writes for a unit is one predicate from the unit's node to this variable.
+    pub link: Option<(NameId, Slot)>,
 }
 
 impl Pass {
@@ -121,6 +125,7 @@ pub fn lay_out(world: &World, notes: &mut [Notes]) -> Vec<Pass> {
             notes[at].fan_out,
             Arc::new(Source {
                 command: at,
+                link: simple_link(world, at).filter(|_| notes[at].nested.is_none()),
                 nested: notes[at].nested.take(),
             }),
         );
@@ -153,6 +158,29 @@ pub fn lay_out(world: &World, notes: &mut [Notes]) -> Vec<Pass> {
         }
     }
     passes
+}
+
+fn simple_link(world: &World, at: usize) -> Option<(NameId, Slot)> {
+    let (command, rows) = (&world.program.commands[at], &world.rows[at]);
+    let mut edges = command
+        .edges
+        .iter()
+        .filter(|edge| edge.new_subject().is_none());
+    let (Some(edge), None) = (edges.next(), edges.next()) else {
+        return None;
+    };
+    let (&[predicate], object) = (&edge.predicates[..], edge.object.slot()?) else {
+        return None;
+    };
+    let is_simple = match (object, &rows.levels[..]) {
+        (Slot::New(_), []) => true,
+        (Slot::Column(1), [level]) => {
+            rows.width == 2 && rows.births.is_none() && level.space.members.len() == 1
+        }
+        _ => false,
+    };
+    (is_simple && !edge.may_repeat && command.subject_column == Some(0))
+        .then_some((predicate, object))
 }
 
 /// The populations of the subjects, by their first nodes, if the units can be found from them.

@@ -65,7 +65,7 @@ impl Head {
 
     /// The units that have `node` in the column that the command is fused by. `hint` is where the
     /// last answer ended.
-    #[inline]
+    #[inline(always)]
     pub fn units_of(&self, node: Id, hint: &mut usize) -> Range<u64> {
         if let (Some(results), Some(column)) = (&self.results, self.sorted_by) {
             let at = |row: usize| {
@@ -144,6 +144,15 @@ impl Level {
         } else {
             row
         }
+    }
+
+    #[inline(always)]
+    fn family(&self, parent: u64, cursor: &mut LevelCursor) -> Family {
+        let children = match &self.offsets {
+            Some(offsets) => offsets.children(parent, &mut cursor.family),
+            None => 0..self.counts.of(parent),
+        };
+        Family { parent, children }
     }
 
     /// Which candidate `row`, one of the family's, takes.
@@ -244,6 +253,17 @@ impl Rows {
         first.unwrap_or(0)
     }
 
+    /// Appends what the only clause after the first picks for a unit, if it has one member.
+    #[inline(always)]
+    pub fn picks(&self, unit: u64, cursor: &mut Cursor, out: &mut Vec<Id>) {
+        self.prepare(cursor);
+        let (level, cursor) = (&self.levels[0], &mut cursor.levels[0]);
+        let family = level.family(unit, cursor);
+        for number in level.clip(family.children.start)..level.clip(family.children.end) {
+            out.push(level.space.members[0].nth(level.pick(&family, number, cursor)));
+        }
+    }
+
     #[inline]
     pub fn row<'a>(&self, number: u64, cursor: &'a mut Cursor) -> &'a [Id] {
         if cursor.holds.replace(number) != Some(number) {
@@ -267,7 +287,7 @@ impl Rows {
     }
 
     /// The applications of the pattern to a row, numbered as the nodes they create are.
-    #[inline]
+    #[inline(always)]
     pub fn instances(&self, row: u64, cursor: &mut Cursor) -> Range<u64> {
         self.births.as_ref().map_or(row..row + 1, |births| {
             births.children(row, &mut cursor.births)
@@ -301,11 +321,7 @@ fn descend(
         first.get_or_insert(parent);
         return out.push(row.iter().copied());
     };
-    let children = match &level.offsets {
-        Some(offsets) => offsets.children(parent, &mut cursor.family),
-        None => 0..level.counts.of(parent),
-    };
-    let family = Family { parent, children };
+    let family = level.family(parent, cursor);
     for number in level.clip(family.children.start)..level.clip(family.children.end) {
         level
             .space

@@ -1,7 +1,7 @@
 //! Runs blocks on a thread pool and hands their results over in order.
 
 use std::collections::VecDeque;
-use std::sync::mpsc;
+use std::sync::{Mutex, PoisonError, mpsc};
 
 use rayon::ThreadPool;
 
@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Result};
 /// Queries recurse. Only the pages that are touched take memory.
 const STACK_BYTES: usize = 32 << 20;
 
-/// Without a pool, all runs on the calling thread.
+/// The calling thread works too, whenever it has nothing to hand over.
 #[derive(Default)]
 pub struct Scheduler(Option<ThreadPool>);
 
@@ -18,7 +18,7 @@ impl Scheduler {
     pub fn new(threads: usize) -> Result<Self> {
         let pool = || {
             rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
+                .num_threads(threads - 1)
                 .stack_size(STACK_BYTES)
                 .build()
         };
@@ -44,27 +44,41 @@ impl Scheduler {
             states.push(state);
             return Ok(());
         };
-        let (work, mut jobs, mut running) = (&work, jobs.fuse(), VecDeque::new());
+        let (mut jobs, mut running) = (jobs.fuse(), VecDeque::new());
+        let queue = Mutex::new(VecDeque::<(J, S, mpsc::SyncSender<Result<S>>)>::new());
+        let waiting = || queue.lock().unwrap_or_else(PoisonError::into_inner);
+        let work_on_next = || {
+            let Some((job, mut state, sender)) = waiting().pop_front() else {
+                return false;
+            };
+            // After a failure no one listens any more.
+            drop(sender.send(work(job, &mut state).map(|()| state)));
+            true
+        };
         pool.in_place_scope_fifo(|scope| {
             loop {
                 for job in jobs
                     .by_ref()
-                    .take(2 * pool.current_num_threads() + 2 - running.len())
+                    .take(2 * pool.current_num_threads() + 6 - running.len())
                 {
-                    let (mut state, (sender, receiver)) =
-                        (states.pop().unwrap_or_default(), mpsc::sync_channel(1));
-                    // After a failure no one listens any more.
-                    scope.spawn_fifo(move |_| {
-                        drop(sender.send(work(job, &mut state).map(|()| state)))
+                    let (sender, receiver) = mpsc::sync_channel(1);
+                    waiting().push_back((job, states.pop().unwrap_or_default(), sender));
+                    scope.spawn_fifo(|_| {
+                        work_on_next();
                     });
                     running.push_back(receiver);
                 }
                 let Some(oldest) = running.pop_front() else {
                     return Ok(());
                 };
-                let mut state = oldest
-                    .recv()
-                    .map_err(|_| Diagnostic::error("a worker thread failed"))??;
+                let done = loop {
+                    match oldest.try_recv() {
+                        Ok(done) => break Ok(done),
+                        Err(_) if work_on_next() => {}
+                        Err(_) => break oldest.recv(),
+                    }
+                };
+                let mut state = done.map_err(|_| Diagnostic::error("a worker thread failed"))??;
                 consume(&mut state)?;
                 states.push(state);
             }

@@ -88,7 +88,18 @@ impl Nodes {
 
     #[inline]
     pub fn nth(&self, index: u64) -> Id {
-        if index >= self.in_extents {
+        if let [
+            Extent {
+                first,
+                span,
+                chosen: None,
+                ..
+            },
+        ] = self.extents[..]
+            && index < span
+        {
+            return first.plus(index);
+        } else if index >= self.in_extents {
             return self.listed[(index - self.in_extents) as usize];
         }
         let extent = &self.extents[self
@@ -104,8 +115,22 @@ impl Nodes {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, node: Id) -> Option<u64> {
+        match &self.extents[..] {
+            [
+                Extent {
+                    first,
+                    span,
+                    chosen: None,
+                    ..
+                },
+            ] if self.listed.is_empty() => node.offset_in(*first, *span),
+            _ => self.search(node),
+        }
+    }
+
+    fn search(&self, node: Id) -> Option<u64> {
         let in_extent = || {
             let extent = &self.extents[self
                 .extents

@@ -11,8 +11,8 @@ use super::world::World;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::{Mode, Relation};
 use crate::program::command::Slot;
-use crate::program::kind::{IDENTITY, Identity, KindId, Line};
-use crate::sample::grid::write_whole;
+use crate::program::kind::{Guard, IDENTITY, Identity, KindId, Line};
+use crate::sample::append::write_whole;
 use crate::sample::offsets::PERIOD;
 use crate::sample::pick::FEW;
 use crate::sample::stream::{Key, Stream};
@@ -52,6 +52,11 @@ impl Record {
     #[inline]
     pub fn text_of(&self, value: &Value) -> &[u8] {
         &self.text[value.text.clone()]
+    }
+
+    #[inline(always)]
+    pub fn has_taken(&self, guard: Option<Guard>) -> bool {
+        guard.is_none_or(|guard| self.branches[guard.choice] == guard.branch)
     }
 
     pub fn first(&self, predicate: NameId) -> Option<&Value> {
@@ -128,12 +133,11 @@ impl World {
         record.text.clear();
         record.values.clear();
         record.branches.clear();
-        record.ranges.resize(kind.lines.len(), 0..0);
+        if record.ranges.len() < kind.lines.len() {
+            record.ranges.resize(kind.lines.len(), 0..0);
+        }
         for choice in &kind.choices {
-            let is_reached = choice
-                .guard
-                .is_none_or(|guard| record.branches[guard.choice] == guard.branch);
-            record.branches.push(if is_reached {
+            record.branches.push(if record.has_taken(choice.guard) {
                 choice.weights.draw(&mut choice.key.stream(number % PERIOD))
             } else {
                 usize::MAX
@@ -150,10 +154,7 @@ impl World {
         };
         for &at in lines {
             let (line, first) = (&kind.lines[at], record.values.len());
-            if line
-                .guard
-                .is_none_or(|guard| record.branches[guard.choice] == guard.branch)
-            {
+            if record.has_taken(line.guard) {
                 context.line(at, line, record);
             }
             record.ranges[at] = first..record.values.len();
@@ -203,7 +204,24 @@ impl World {
     }
 
     /// Appends the first value that a generated node's lines give it for the predicate.
+    #[inline(always)]
     pub fn first_value(
+        &self,
+        node: Id,
+        predicate: NameId,
+        worker: &mut Worker,
+        out: &mut Vec<u8>,
+    ) -> Result<Option<Drawn>> {
+        let remembered = worker.remembered(node, predicate);
+        if remembered.key == Some((node, predicate)) {
+            out.extend_from_slice(&remembered.text);
+            return Ok(remembered.drawn);
+        }
+        self.draw_first_value(node, predicate, worker, out)
+    }
+
+    #[inline(never)]
+    fn draw_first_value(
         &self,
         node: Id,
         predicate: NameId,
@@ -213,26 +231,25 @@ impl World {
         let Meaning::Node(kind_id, _) = node.meaning() else {
             return Ok(None);
         };
-        if worker.remembered(node, predicate).key != Some((node, predicate)) {
-            let kind = &self.program.kinds[kind_id];
-            let mut lines = kind.lines_of(predicate);
-            let (Some(first), true) = (lines.next(), self.exists(kind_id, node)) else {
-                return Ok(None);
-            };
-            let mut record = worker.records.pop().unwrap_or_default();
-            match lines.next() {
-                None => self.fill(kind_id, node, &kind.lines[first].needs, &mut record, worker)?,
-                Some(_) => self.fill(
-                    kind_id,
-                    node,
-                    &kind.needs_of(kind.lines_of(predicate)),
-                    &mut record,
-                    worker,
-                )?,
-            }
-            remember(node, predicate, &record, worker);
-            worker.records.push(record);
+
+        let kind = &self.program.kinds[kind_id];
+        let mut lines = kind.lines_of(predicate);
+        let (Some(first), true) = (lines.next(), self.exists(kind_id, node)) else {
+            return Ok(None);
+        };
+        let mut record = worker.records.pop().unwrap_or_default();
+        match lines.next() {
+            None => self.fill(kind_id, node, &kind.lines[first].needs, &mut record, worker)?,
+            Some(_) => self.fill(
+                kind_id,
+                node,
+                &kind.needs_of(kind.lines_of(predicate)),
+                &mut record,
+                worker,
+            )?,
         }
+        remember(node, predicate, &record, worker);
+        worker.records.push(record);
         let remembered = worker.remembered(node, predicate);
         out.extend_from_slice(&remembered.text);
         Ok(remembered.drawn)
@@ -286,7 +303,7 @@ enum Found {
 }
 
 impl NodeContext<'_> {
-    #[inline]
+    #[inline(always)]
     fn line(&mut self, at: usize, line: &Line, record: &mut Record) {
         let mut stream = line.key.stream(self.node.number());
         let count = match (line.copies, line.counter) {
@@ -306,7 +323,39 @@ impl NodeContext<'_> {
             }
             (None, None) => line.count.draw(&mut stream),
         };
-        let (first, window) = (record.values.len(), record.window(line));
+        let window = record.window(line);
+        if count == 1 && line.least <= 1 && line.unique.is_none() && line.avoids.is_empty() {
+            self.position = 0;
+            let (start, mut context) = (record.text.len(), Drawing(self, &record.values));
+            if let Some(drawn) =
+                line.sampler
+                    .draw(&mut stream.clone(), window, &mut context, &mut record.text)
+            {
+                return record.values.push(Value {
+                    predicate: line.predicate,
+                    text: start..record.text.len(),
+                    drawn,
+                });
+            }
+            record.text.truncate(start);
+        }
+        if count > 0 || line.least > 0 {
+            self.values(at, line, count, window, stream, record);
+        }
+    }
+
+    /// Any number of values, which must differ.
+    #[inline(never)]
+    fn values(
+        &mut self,
+        at: usize,
+        line: &Line,
+        count: u64,
+        window: Window,
+        mut stream: Stream,
+        record: &mut Record,
+    ) {
+        let first = record.values.len();
         if count > FEW {
             record.hashes.clear();
         }
@@ -374,7 +423,7 @@ impl NodeContext<'_> {
                 }
                 None => line
                     .sampler
-                    .draw(stream, window, &mut context, &mut record.text),
+                    .draw_apart(stream, &window, &mut context, &mut record.text),
             };
             match drawn {
                 Some(drawn) if is_alone || !record.is_taken(line, first, count, start, &drawn) => {

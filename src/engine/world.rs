@@ -208,9 +208,10 @@ fn may_give(sampler: &Sampler, iri: &str) -> bool {
     let Sampler::Transformed(inner, _) = sampler else {
         return true;
     };
+    let is_absolute = |text: &[u8]| text.windows(3).any(|signs| signs == b"://");
     match &**inner {
         Sampler::Template(template) => {
-            !matches!(template.parts.first(), Some(Part::Text(start)) if start.contains("://") && !iri.starts_with(start))
+            !matches!(template.parts.first(), Some(Part::Text(start)) if is_absolute(start.bytes()) && !iri.as_bytes().starts_with(start.bytes()))
         }
         _ => true,
     }

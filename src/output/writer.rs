@@ -1,41 +1,56 @@
 //! Writes Turtle and N-Triples from fragments that were escaped beforehand.
 
+use std::ops::Range;
+
 use indexmap::IndexSet;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNode, Term};
 
 use super::format::Format;
 use crate::rdf::prefixes::{Prefixes, is_plain_number};
+use crate::sample::append::Snippet;
 use crate::sample::template::NameId;
-use crate::sample::value::{Drawn, Form};
-
-type Fragment = Box<[u8]>;
+use crate::sample::value::{Drawn, Form, FormId};
 
 /// The fragments of one run.
 pub struct Syntax {
     is_turtle: bool,
     /// Empty for N-Triples.
     prefixes: Prefixes,
-    names: Vec<Fragment>,
-    /// With all that stands between the subject, or the object before, and the next object.
-    predicates: Vec<Fragment>,
+    names: Vec<Snippet>,
+    predicates: Vec<Lead>,
     forms: Vec<Brackets>,
-    end: Fragment,
+    end: Snippet<8>,
 }
 
-enum Brackets {
-    Iri,
-    Blank,
-    Quotes(Fragment),
-    /// Turtle needs none where the text is a plain number with this many points.
-    Number(Fragment, usize),
-    Boolean(Fragment),
+/// All that stands before an object of one predicate.
+pub struct Lead {
+    /// Tells this predicate from the others of the subject.
+    key: NameId,
+    after_subject: Snippet,
+    /// In Turtle: after an object of another predicate, and of this one.
+    after_other: Snippet,
+    after_same: Snippet<8>,
+}
+
+/// What stands around the text of a term.
+struct Brackets {
+    open: &'static str,
+    close: Snippet,
+    bare: Bare,
+}
+
+/// When Turtle needs no brackets.
+#[derive(Clone, Copy, PartialEq)]
+enum Bare {
+    Never,
+    /// A plain number with this many points.
+    Number(usize),
+    Boolean,
 }
 
 /// What stands before and after the number in a node's name.
-pub struct Stem(pub Fragment, pub Fragment);
-
-const NEXT_PREDICATE: &str = " ;\n   ";
+pub struct Stem(pub Snippet, pub Option<u8>);
 
 impl Syntax {
     /// JSON-LD and RDF/XML start as N-Triples.
@@ -63,40 +78,70 @@ impl Syntax {
             names: Vec::new(),
             predicates: Vec::new(),
             forms: Vec::new(),
-            end: fragment(end),
+            end: Snippet::new(end),
         };
         syntax.names = names
             .iter()
-            .map(|name| fragment(syntax.prefixes.iri(name)))
+            .map(|name| Snippet::new(syntax.prefixes.iri(name)))
             .collect();
-        syntax.predicates = names.iter().map(|name| syntax.predicate(name)).collect();
+        syntax.predicates = (0..)
+            .zip(names)
+            .map(|(key, name)| syntax.lead(key, name, ""))
+            .collect();
         syntax.forms = forms.iter().map(|form| syntax.brackets(form)).collect();
         syntax
     }
 
-    fn predicate(&self, name: &NamedNode) -> Fragment {
-        fragment(match self.is_turtle {
-            true if *name == rdf::TYPE => format!("{NEXT_PREDICATE} a "),
-            true => format!("{NEXT_PREDICATE} {} ", self.prefixes.iri(name)),
-            false => format!(" {name} "),
-        })
+    /// `start` is what each object starts with.
+    pub fn lead(&self, key: NameId, predicate: &NamedNode, start: impl AsRef<[u8]>) -> Lead {
+        let name = match self.is_turtle && *predicate == rdf::TYPE {
+            true => "a".to_owned(),
+            false => self.prefixes.iri(predicate),
+        };
+        let before = |text: String| [text.as_bytes(), start.as_ref()].concat();
+        Lead {
+            key,
+            after_subject: Snippet::new(before(format!(" {name} "))),
+            after_other: Snippet::new(before(format!(" ;\n    {name} "))),
+            after_same: Snippet::new(before(", ".into())),
+        }
     }
 
     fn brackets(&self, form: &Form) -> Brackets {
-        match form {
-            Form::Iri => Brackets::Iri,
-            Form::Blank => Brackets::Blank,
-            Form::Tagged(language) => Brackets::Quotes(fragment(format!("\"@{language}"))),
-            Form::Typed(datatype) => {
-                let close = fragment(format!("\"^^{}", self.prefixes.iri(datatype)));
-                match datatype.as_ref() {
-                    xsd::STRING => Brackets::Quotes(fragment("\"".into())),
-                    xsd::INTEGER if self.is_turtle => Brackets::Number(close, 0),
-                    xsd::DECIMAL if self.is_turtle => Brackets::Number(close, 1),
-                    xsd::BOOLEAN if self.is_turtle => Brackets::Boolean(close),
-                    _ => Brackets::Quotes(close),
-                }
-            }
+        let (open, close) = match form {
+            Form::Iri => ("<", ">".into()),
+            Form::Blank => ("_:", String::new()),
+            Form::Tagged(language) => ("\"", format!("\"@{language}")),
+            Form::Typed(datatype) if *datatype == xsd::STRING => ("\"", "\"".into()),
+            Form::Typed(datatype) => ("\"", format!("\"^^{}", self.prefixes.iri(datatype))),
+        };
+        let bare = match form {
+            Form::Typed(datatype) if self.is_turtle => match datatype.as_ref() {
+                xsd::INTEGER => Bare::Number(0),
+                xsd::DECIMAL => Bare::Number(1),
+                xsd::BOOLEAN => Bare::Boolean,
+                _ => Bare::Never,
+            },
+            _ => Bare::Never,
+        };
+        Brackets {
+            open,
+            close: Snippet::new(close),
+            bare,
+        }
+    }
+
+    /// The brackets that all values of a form get, if that does not depend on their text. `points`
+    /// is how many they have, if they are plain numbers.
+    pub fn fixed_brackets(
+        &self,
+        form: FormId,
+        points: Option<usize>,
+    ) -> Option<(&'static str, Snippet)> {
+        let Brackets { open, close, bare } = &self.forms[form as usize];
+        match bare {
+            Bare::Never => Some((open, close.clone())),
+            _ => (Some(*bare) == points.map(Bare::Number)).then(|| ("", Snippet::new(""))),
         }
     }
 
@@ -104,19 +149,19 @@ impl Syntax {
     pub fn iri_stem(&self, start: &str) -> Stem {
         match self.prefixes.split(start) {
             Some((prefix, local)) if !local.is_empty() => {
-                Stem(fragment(format!("{prefix}:{local}")), Fragment::default())
+                Stem(Snippet::new(format!("{prefix}:{local}")), None)
             }
-            _ => Stem(fragment(format!("<{start}")), fragment(">".into())),
+            _ => Stem(Snippet::new(format!("<{start}")), Some(b'>')),
         }
     }
 
     pub fn blank_stem(start: &str) -> Stem {
-        Stem(fragment(format!("_:{start}")), Fragment::default())
+        Stem(Snippet::new(format!("_:{start}")), None)
     }
 
     #[inline]
     pub fn name(&self, name: NameId, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.names[name as usize]);
+        self.names[name as usize].write(out);
     }
 
     /// The slow way, for terms that the program does not know.
@@ -124,51 +169,48 @@ impl Syntax {
         let (form, text) = Form::of(term);
         match term {
             Term::NamedNode(iri) => out.extend_from_slice(self.prefixes.iri(iri).as_bytes()),
-            _ => self.brackets(&form).enclose(text.as_bytes(), out),
+            _ => self.brackets(&form).enclose(text.as_bytes(), false, out),
         }
     }
 
-    #[inline]
-    pub fn value(&self, drawn: &Drawn, text: &[u8], out: &mut Vec<u8>) {
+    /// With `is_plain`, the text is known to need no escapes.
+    #[inline(always)]
+    pub fn value(&self, drawn: &Drawn, text: &[u8], is_plain: bool, out: &mut Vec<u8>) {
         match drawn.name {
             Some(name) => self.name(name, out),
-            None => self.forms[drawn.form as usize].enclose(text, out),
+            None => self.forms[drawn.form as usize].enclose(text, is_plain, out),
         }
     }
 }
 
 impl Brackets {
-    #[inline]
-    fn enclose(&self, text: &[u8], out: &mut Vec<u8>) {
-        match self {
-            Self::Iri => {
-                out.push(b'<');
-                out.extend_from_slice(text);
-                out.push(b'>');
-            }
-            Self::Blank => {
-                out.extend_from_slice(b"_:");
-                out.extend_from_slice(text);
-            }
-            Self::Number(_, points) if is_plain_number(text, *points) => {
-                out.extend_from_slice(text)
-            }
-            Self::Boolean(_) if text == b"true" || text == b"false" => out.extend_from_slice(text),
-            Self::Quotes(close) | Self::Number(close, _) | Self::Boolean(close) => {
-                out.push(b'"');
-                escape(text, out);
-                match **close {
-                    [quote] => out.push(quote),
-                    _ => out.extend_from_slice(close),
-                }
-            }
+    #[inline(always)]
+    fn enclose(&self, text: &[u8], is_plain: bool, out: &mut Vec<u8>) {
+        let is_bare = match self.bare {
+            Bare::Never => false,
+            Bare::Number(points) => is_plain_number(text, points),
+            Bare::Boolean => text == b"true" || text == b"false",
+        };
+        match self.open.as_bytes() {
+            _ if is_bare => return out.extend_from_slice(text),
+            &[sign] => out.push(sign),
+            open => out.extend_from_slice(open),
         }
+        match is_plain {
+            true => out.extend_from_slice(text),
+            false => escape(text, out),
+        }
+        self.close.write(out);
     }
 }
 
-#[inline]
+/// Whether it needs an escape in a literal. No IRI or label has such a byte.
+#[inline(always)]
+pub fn is_special(byte: u8) -> bool {
+    (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7f)
+}
+
 fn escape(text: &[u8], out: &mut Vec<u8>) {
-    let is_special = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7f);
     // Without an early exit, the test compiles to vector instructions.
     if !text
         .iter()
@@ -188,69 +230,71 @@ fn escape(text: &[u8], out: &mut Vec<u8>) {
     }
 }
 
-fn fragment(text: String) -> Fragment {
-    text.into_bytes().into()
-}
-
 /// One block of output: a subject, then a predicate and an object for each of its triples.
 #[derive(Default)]
 pub struct Writer {
     pub out: Vec<u8>,
     pub triples: u64,
-    subject: Vec<u8>,
+    /// Where the subject's name is. Its end is known from the first triple on.
+    subject: Range<usize>,
     /// The predicate before, if the subject has had one.
     last: Option<NameId>,
 }
 
+/// A place to go back to, within one subject.
+pub struct Mark(usize, u64, Option<NameId>);
+
 impl Writer {
+    pub fn clear(&mut self) {
+        self.out.clear();
+        (self.triples, self.subject, self.last) = (0, 0..0, None);
+    }
+
     /// Ends the statement before, and returns the buffer for the new subject's name.
-    #[inline]
+    #[inline(always)]
     pub fn subject(&mut self, syntax: &Syntax) -> &mut Vec<u8> {
-        if self.last.take().is_some() {
-            self.out.extend_from_slice(&syntax.end);
+        match self.last.take() {
+            Some(_) => syntax.end.write(&mut self.out),
+            None => self.out.truncate(self.subject.start),
         }
-        self.subject.clear();
-        &mut self.subject
+        self.subject.start = self.out.len();
+        &mut self.out
     }
 
     /// Starts a triple, and returns the buffer for its object.
-    #[inline]
+    #[inline(always)]
     pub fn predicate(&mut self, syntax: &Syntax, predicate: NameId) -> &mut Vec<u8> {
-        self.start_triple(syntax, predicate, &syntax.predicates[predicate as usize])
+        self.lead(syntax, &syntax.predicates[predicate as usize])
     }
 
-    /// The slow way. `key` tells this predicate from the others of the subject.
-    pub fn foreign_predicate(
-        &mut self,
-        syntax: &Syntax,
-        key: NameId,
-        predicate: &NamedNode,
-    ) -> &mut Vec<u8> {
-        self.start_triple(syntax, key, &syntax.predicate(predicate))
-    }
-
-    #[inline]
-    fn start_triple(&mut self, syntax: &Syntax, key: NameId, predicate: &[u8]) -> &mut Vec<u8> {
+    #[inline(always)]
+    pub fn lead(&mut self, syntax: &Syntax, lead: &Lead) -> &mut Vec<u8> {
         self.triples += 1;
-        match (syntax.is_turtle, self.last.replace(key)) {
-            (true, Some(last)) if last == key => self.out.extend_from_slice(b", "),
-            (true, Some(_)) => self.out.extend_from_slice(predicate),
-            (true, None) => {
-                self.out.extend_from_slice(&self.subject);
-                self.out
-                    .extend_from_slice(&predicate[NEXT_PREDICATE.len()..]);
+        let out = &mut self.out;
+        match self.last.replace(lead.key) {
+            None => {
+                self.subject.end = out.len();
+                lead.after_subject.write(out);
             }
-            (false, last) => {
-                match (last, &*syntax.end) {
-                    (None, _) => {}
-                    (Some(_), &[a, b, c]) => self.out.extend_from_slice(&[a, b, c]),
-                    (Some(_), end) => self.out.extend_from_slice(end),
-                }
-                self.out.extend_from_slice(&self.subject);
-                self.out.extend_from_slice(predicate);
+            Some(_) if !syntax.is_turtle => {
+                syntax.end.write(out);
+                out.extend_from_within(self.subject.clone());
+                lead.after_subject.write(out);
             }
+            Some(last) if last == lead.key => lead.after_same.write(out),
+            Some(_) => lead.after_other.write(out),
         }
-        &mut self.out
+        out
+    }
+
+    #[inline(always)]
+    pub fn mark(&self) -> Mark {
+        Mark(self.out.len(), self.triples, self.last)
+    }
+
+    pub fn go_back(&mut self, Mark(length, triples, last): Mark) {
+        self.out.truncate(length);
+        (self.triples, self.last) = (triples, last);
     }
 
     pub fn finish(&mut self, syntax: &Syntax) {

@@ -163,15 +163,16 @@ impl Automaton {
     }
 
     /// Text with a letter outside the alphabet is not accepted.
-    pub fn accepts(&self, text: &str) -> bool {
+    pub fn accepts(&self, mut letters: impl Iterator<Item = char>) -> bool {
         let step = |state: u32, letter: char| {
             let column = match self.ascii.get(letter as usize) {
                 Some(&column) => (column != u8::MAX).then_some(column.into())?,
                 None => self.alphabet.binary_search(&letter).ok()?,
             };
-            Some(self.row(state as usize)[column]).filter(|&next| next != DEAD)
+            Some(self.transitions[state as usize * self.alphabet.len() + column])
+                .filter(|&next| next != DEAD)
         };
-        text.chars()
+        letters
             .try_fold(0, step)
             .is_some_and(|state| self.accepting[state as usize])
     }

@@ -20,7 +20,7 @@ impl Count {
         Self::Range(count, count)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn draw(&self, stream: &mut Stream) -> u64 {
         match self {
             Self::Range(low, high) if low == high => *low,

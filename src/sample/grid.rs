@@ -2,6 +2,7 @@
 
 use oxrdf::LiteralRef;
 
+use super::append::write_whole;
 use crate::rdf::value::{self, Value};
 
 const DAY: i128 = 86_400;
@@ -258,14 +259,12 @@ fn parse_number(text: &str, digits: u32) -> Option<i128> {
 }
 
 #[inline]
-pub fn write_whole(number: u64, out: &mut Vec<u8>) {
-    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-}
-
-#[inline]
 fn write_number(units: i128, digits: usize, out: &mut Vec<u8>) {
     if units < 0 {
         out.push(b'-');
+    }
+    if let (0, Ok(small)) = (digits, u64::try_from(units.unsigned_abs())) {
+        return write_whole(small, out);
     }
     let mut buffer = itoa::Buffer::new();
     let all = match u64::try_from(units.unsigned_abs()) {

@@ -1,5 +1,6 @@
 //! Random streams, distributions and value samplers.
 
+pub(crate) mod append;
 pub(crate) mod automaton;
 pub(crate) mod count;
 pub(crate) mod distribution;

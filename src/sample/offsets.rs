@@ -19,6 +19,8 @@ enum Counts {
     Drawn {
         count: Box<dyn Fn(u64) -> u64 + Send + Sync>,
         sums: Vec<u64>,
+        /// The counts themselves, a bit each, if none is above 1.
+        bits: Option<Vec<u32>>,
     },
 }
 
@@ -39,18 +41,25 @@ impl Offsets {
 
     /// `count` is asked for parents below [`PERIOD`] only.
     pub fn drawn(parents: u64, count: impl Fn(u64) -> u64 + Send + Sync + 'static) -> Self {
-        let (mut sums, mut sum) = (vec![0], 0u64);
+        let (mut sums, mut sum, mut bits, mut largest) = (vec![0], 0u64, Vec::new(), 0);
         let end = parents.min(PERIOD);
         for start in (0..end).step_by(STRIDE as usize) {
-            sum = (start..end.min(start + STRIDE))
-                .fold(sum, |sum, parent| sum.saturating_add(count(parent)));
+            let mut ones = 0;
+            for parent in start..end.min(start + STRIDE) {
+                let count = count(parent);
+                (sum, largest) = (sum.saturating_add(count), largest.max(count));
+                ones |= (count as u32 & 1) << (parent - start);
+            }
             sums.push(sum);
+            bits.push(ones);
         }
+        bits.push(0);
         Self {
             parents,
             counts: Counts::Drawn {
                 count: Box::new(count),
                 sums,
+                bits: (largest <= 1).then_some(bits),
             },
         }
     }
@@ -64,6 +73,9 @@ impl Offsets {
     pub fn count(&self, parent: u64) -> u64 {
         match &self.counts {
             Counts::Constant(count) => *count,
+            Counts::Drawn {
+                bits: Some(bits), ..
+            } => ((bits[(parent % PERIOD / STRIDE) as usize] >> (parent % STRIDE)) & 1).into(),
             Counts::Drawn { count, .. } => count(parent % PERIOD),
         }
     }
@@ -72,18 +84,22 @@ impl Offsets {
     pub fn before(&self, parent: u64) -> u64 {
         match &self.counts {
             Counts::Constant(count) => parent.saturating_mul(*count),
-            Counts::Drawn { count, sums } => {
+            Counts::Drawn { count, sums, bits } => {
                 let (periods, rest) = (parent / PERIOD, parent % PERIOD);
                 let stored = periods
                     .saturating_mul(sums[sums.len() - 1])
                     .saturating_add(sums[(rest / STRIDE) as usize]);
+                if let Some(bits) = bits {
+                    let earlier = bits[(rest / STRIDE) as usize] & ((1 << (rest % STRIDE)) - 1);
+                    return stored + u64::from(earlier.count_ones());
+                }
                 (rest - rest % STRIDE..rest)
                     .fold(stored, |sum, parent| sum.saturating_add(count(parent)))
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn children(&self, parent: u64, last: &mut Option<Family>) -> Range<u64> {
         let start = match last {
             Some(family) if family.parent == parent => return family.children.clone(),
@@ -140,8 +156,15 @@ mod tests {
 
     #[test]
     fn children_and_parents_agree_across_periods() {
-        let offsets = Offsets::drawn(1 << 40, |parent| Key::seed(1).stream(parent).below(4));
-        for first in [0, PERIOD - 50, (1 << 40) - 100] {
+        for (bound, first) in [
+            (4, 0),
+            (4, PERIOD - 50),
+            (2, PERIOD - 50),
+            (4, (1 << 40) - 100),
+        ] {
+            let offsets = Offsets::drawn(1 << 40, move |parent| {
+                Key::seed(1).stream(parent).below(bound)
+            });
             let (mut walking, mut next) = (None, offsets.before(first));
             for parent in first..first + 100 {
                 let children = offsets.children(parent, &mut None);

@@ -1,6 +1,8 @@
 //! Realistic text: names, addresses, titles and the like.
 
-use super::grid::write_whole;
+use std::sync::Arc;
+
+use super::append::{Snippet, write_whole};
 use super::stream::Stream;
 use super::template::{Context, Reference};
 use super::words;
@@ -50,15 +52,37 @@ pub const RECIPES: [(&str, &str); 27] = [
     ("label", "{Adjective} {noun}"),
 ];
 
-type List = Vec<Box<[u8]>>;
-
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Part {
-    Words(List),
+    Words(Arc<[Snippet<32>]>),
     Number(u64, u64),
 }
 
 impl Part {
+    fn of(words: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        Self::Words(words.into_iter().map(Snippet::new).collect())
+    }
+
+    /// Both as one, if one of them is constant text.
+    fn joined(&self, next: &Self) -> Option<Self> {
+        let (Self::Words(firsts), Self::Words(seconds)) = (self, next) else {
+            return None;
+        };
+        let pairs = firsts.iter().flat_map(|first| {
+            seconds
+                .iter()
+                .map(|second| [first.bytes(), second.bytes()].concat())
+        });
+        (firsts.len() == 1 || seconds.len() == 1).then(|| Self::of(pairs))
+    }
+
+    fn may_write(&self, test: &dyn Fn(u8) -> bool) -> bool {
+        match self {
+            Self::Words(words) => words.iter().flat_map(Snippet::bytes).copied().any(test),
+            Self::Number(..) => false,
+        }
+    }
+
     fn size(&self) -> u64 {
         match self {
             Self::Words(words) => words.len() as u64,
@@ -66,18 +90,17 @@ impl Part {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&self, index: u64, out: &mut Vec<u8>) {
         match self {
-            Self::Words(words) => out.extend_from_slice(&words[index as usize]),
+            Self::Words(words) => words[index as usize].write(out),
             Self::Number(low, _) => write_whole(low + index, out),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw(&self, stream: &mut Stream, out: &mut Vec<u8>) {
-        let size = self.size();
-        self.write(if size == 1 { 0 } else { stream.below(size) }, out);
+        self.write(stream.below(self.size()), out);
     }
 }
 
@@ -121,23 +144,23 @@ impl Phrase {
             })),
             _ => Finish::Plain,
         };
+        let parts = |recipe| match finish {
+            Finish::Person(_) => parse(recipe),
+            _ => with_constants_joined(parse(recipe)),
+        };
         Some(Self {
-            alternatives: recipe.split('|').map(parse).collect(),
+            alternatives: recipe.split('|').map(parts).collect(),
             finish,
         })
     }
 
     /// From `least` to `most` words, which is at least 1.
     pub fn words(least: usize, most: usize) -> Self {
+        let last = part("noun");
+        let spaced = ["{noun} ", "{adjective} "].map(|recipe| with_constants_joined(parse(recipe)));
         let recipe = |count: usize| {
-            let word = |left: usize| {
-                if left % 2 == 1 {
-                    "{adjective}"
-                } else {
-                    "{noun}"
-                }
-            };
-            parse(&(0..count).rev().map(word).collect::<Vec<_>>().join(" "))
+            let before = (1..count).rev().flat_map(|left| &spaced[left % 2]);
+            before.chain([&last]).cloned().collect()
         };
         Self {
             alternatives: (least..=most).map(recipe).collect(),
@@ -156,13 +179,34 @@ impl Phrase {
         }
     }
 
+    #[inline(always)]
     pub fn draw(&self, stream: &mut Stream, context: &mut impl Context, out: &mut Vec<u8>) {
-        let (parts, start) = (stream.one_of(&self.alternatives), out.len());
-        match &self.finish {
-            Finish::Person(person) => person.write(parts, None, stream, context, out),
-            _ => parts.iter().for_each(|part| part.draw(stream, out)),
+        let parts = match &self.alternatives[..] {
+            [only] => only,
+            all => stream.one_of(all),
+        };
+        if let Finish::Person(person) = &self.finish {
+            return person.write(parts, None, stream, context, out);
         }
-        self.add_check_digit(start, out);
+        let start = out.len();
+        for part in parts {
+            part.draw(stream, out);
+        }
+        if matches!(self.finish, Finish::CheckDigit) {
+            add_check_digit(start, out);
+        }
+    }
+
+    /// Whether it reads other values of the node.
+    pub fn refers(&self) -> bool {
+        matches!(&self.finish, Finish::Person(person) if !person.facts.is_empty())
+    }
+
+    /// Whether a sign of its own may pass the test.
+    pub fn may_write(&self, test: &dyn Fn(u8) -> bool) -> bool {
+        let mut parts = self.alternatives.iter().flatten();
+        (matches!(self.finish, Finish::Person(_)) && test(b' '))
+            || parts.any(|part| part.may_write(test))
     }
 
     /// The phrase at `index`, which is below the size. No two indexes share one.
@@ -191,21 +235,22 @@ impl Phrase {
                     part.write((index % u128::from(part.size())) as u64, out);
                     index /= u128::from(part.size());
                 }
-                return self.add_check_digit(start, out);
+                if matches!(self.finish, Finish::CheckDigit) {
+                    add_check_digit(start, out);
+                }
+                return;
             }
             index -= size_of(parts);
         }
     }
+}
 
-    fn add_check_digit(&self, start: usize, out: &mut Vec<u8>) {
-        if matches!(self.finish, Finish::CheckDigit) {
-            let weighted = out[start..]
-                .iter()
-                .zip([1, 3].iter().cycle())
-                .map(|(digit, weight)| u32::from(digit - b'0') * weight);
-            out.push(b'0' + ((10 - weighted.sum::<u32>() % 10) % 10) as u8);
-        }
-    }
+fn add_check_digit(start: usize, out: &mut Vec<u8>) {
+    let digits = out[start..].iter().zip([1, 3].iter().cycle());
+    let sum: u32 = digits
+        .map(|(digit, weight)| u32::from(digit - b'0') * weight)
+        .sum();
+    out.push(b'0' + ((10 - sum % 10) % 10) as u8);
 }
 
 impl Person {
@@ -306,16 +351,30 @@ fn parse(mut recipe: &str) -> Vec<Part> {
             parts.push(part(name));
             recipe = rest;
         } else if let Some(rest) = recipe.strip_prefix('#') {
-            parts.push(Part::Number(0, 9));
+            parts.push(Part::of((b'0'..=b'9').map(|digit| [digit])));
             recipe = rest;
         } else {
             let (text, rest) =
                 recipe.split_at(recipe.find(['{', '#']).unwrap_or(recipe.len()).max(1));
-            parts.push(Part::Words(vec![text.as_bytes().into()]));
+            parts.push(Part::of([text]));
             recipe = rest;
         }
     }
     parts
+}
+
+fn with_constants_joined(parts: Vec<Part>) -> Vec<Part> {
+    let mut joined: Vec<Part> = Vec::new();
+    for part in parts {
+        match joined
+            .last_mut()
+            .and_then(|last| Some((last.joined(&part)?, last)))
+        {
+            Some((both, last)) => *last = both,
+            None => joined.push(part),
+        }
+    }
+    joined
 }
 
 fn part(name: &str) -> Part {
@@ -335,7 +394,7 @@ fn part(name: &str) -> Part {
         }
         bytes
     };
-    Part::Words(words.into_iter().map(written).collect())
+    Part::of(words.into_iter().map(written))
 }
 
 #[cfg(test)]

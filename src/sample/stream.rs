@@ -5,7 +5,7 @@ use std::convert::Infallible;
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The SplitMix64 finalizer: a bijection in which every input bit reaches every output bit.
-#[inline]
+#[inline(always)]
 pub fn mix(mut x: u64) -> u64 {
     x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -26,12 +26,12 @@ impl Key {
             .fold(self.at(name.len() as u64), |key, byte| key.at(byte.into()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(self, index: u64) -> Self {
         Self(mix(self.0 ^ index.wrapping_add(1).wrapping_mul(GOLDEN)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn stream(self, index: u64) -> Stream {
         Stream(self.at(index).0)
     }
@@ -45,14 +45,14 @@ impl Key {
 pub struct Stream(u64);
 
 impl Stream {
-    #[inline]
+    #[inline(always)]
     pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(GOLDEN);
         mix(self.0)
     }
 
     /// Uniform in `0..bound`; 0 if the bound is.
-    #[inline]
+    #[inline(always)]
     pub fn below(&mut self, bound: u64) -> u64 {
         loop {
             let product = u128::from(self.bits()) * u128::from(bound);
@@ -64,7 +64,7 @@ impl Stream {
     }
 
     /// Uniform in `low..=high`.
-    #[inline]
+    #[inline(always)]
     pub fn between(&mut self, low: i128, high: i128) -> i128 {
         let width = high.abs_diff(low);
         if width < u128::from(u64::MAX) {
@@ -80,12 +80,12 @@ impl Stream {
     }
 
     /// Uniform in the open interval (0, 1).
-    #[inline]
+    #[inline(always)]
     pub fn unit(&mut self) -> f64 {
         ((self.bits() >> 12) as f64 + 0.5) / (1u64 << 52) as f64
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn one_of<'a, T>(&mut self, items: &'a [T]) -> &'a T {
         &items[self.below(items.len() as u64) as usize]
     }
@@ -124,7 +124,7 @@ impl Weights {
         Self(weights.into_iter().map(running).collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn draw(&self, stream: &mut Stream) -> usize {
         let point = stream.unit() * self.total();
         self.0

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::append::write_start;
 use super::automaton::{Automaton, DEAD};
 use super::stream::Stream;
 
@@ -11,6 +12,14 @@ const SPREAD: usize = 10;
 const REACH: usize = 40;
 /// The most cells (length times edges) of the counting table.
 const MOST_CELLS: usize = 8_000_000;
+
+/// The longest string that is drawn by position, and how many of its letters one draw gives.
+const POSITIONS: usize = 48;
+const LETTERS_A_DRAW: usize = 4;
+
+/// The ASCII letters that can stand at one place, and how many they are.
+#[derive(Debug)]
+struct Position([u8; 128], u32);
 
 /// Letters that lead from one state to the same other state.
 #[derive(Debug)]
@@ -31,6 +40,8 @@ pub struct Strings {
     thresholds: Vec<u32>,
     lengths: Vec<usize>,
     size: u128,
+    /// For short strings in which no letter bears on the others, as most codes are.
+    positions: Option<Vec<[Position; LETTERS_A_DRAW]>>,
 }
 
 impl Strings {
@@ -45,6 +56,7 @@ impl Strings {
             thresholds: Vec::new(),
             lengths: Vec::new(),
             size: 0,
+            positions: None,
         };
         for is_plain in [true, false] {
             strings.group_edges(is_plain);
@@ -53,7 +65,39 @@ impl Strings {
                 break;
             }
         }
+        strings.positions = strings.by_position();
         Ok(strings)
+    }
+
+    fn by_position(&self) -> Option<Vec<[Position; LETTERS_A_DRAW]>> {
+        let longest = *self
+            .lengths
+            .last()
+            .filter(|&&longest| longest <= POSITIONS)?;
+        let (mut state, mut edges) = (0, Vec::new());
+        for _ in 0..longest {
+            let [edge] = &self.edges[self.edges_of[state].clone()] else {
+                return None;
+            };
+            edges.push(Some(edge).filter(|edge| edge.letters.iter().all(char::is_ascii))?);
+            state = edge.target;
+        }
+        let position = |edge: Option<&&Edge>| {
+            let letters = edge.map_or(&[][..], |edge| &edge.letters);
+            let letter = |at: usize| letters.get(at).map_or(0, |&letter| letter as u8);
+            Position(std::array::from_fn(letter), letters.len() as u32)
+        };
+        let draws = edges.chunks(LETTERS_A_DRAW);
+        Some(
+            draws
+                .map(|edges| std::array::from_fn(|at| position(edges.get(at))))
+                .collect(),
+        )
+    }
+
+    pub fn may_write(&self, test: &dyn Fn(u8) -> bool) -> bool {
+        let mut letters = self.edges.iter().flat_map(|edge| &edge.letters);
+        letters.any(|letter| letter.encode_utf8(&mut [0; 4]).bytes().any(test))
     }
 
     fn group_edges(&mut self, is_plain: bool) {
@@ -195,16 +239,39 @@ impl Strings {
     }
 
     pub fn contains(&self, text: &[u8]) -> bool {
+        if text.is_ascii() {
+            return (self.bounds.0..=self.bounds.1).contains(&text.len())
+                && self.automaton.accepts(text.iter().map(|&byte| byte.into()));
+        }
         std::str::from_utf8(text).is_ok_and(|text| {
             (self.bounds.0..=self.bounds.1).contains(&text.chars().count())
-                && self.automaton.accepts(text)
+                && self.automaton.accepts(text.chars())
         })
     }
 
     /// Every length is as likely, and every string of that length. The size must not be 0.
+    #[inline(always)]
     pub fn draw(&self, stream: &mut Stream, out: &mut Vec<u8>) {
+        let length = *stream.one_of(&self.lengths);
+        let Some(positions) = &self.positions else {
+            return self.walk(length, stream, out);
+        };
+        // Drawing the longest string and cutting it costs less than a loop whose end is a surprise.
+        let mut text = [0; POSITIONS];
+        for (positions, letters) in positions.iter().zip(text.as_chunks_mut().0) {
+            let mut fraction = stream.bits();
+            *letters = positions.each_ref().map(|Position(letters, count)| {
+                let scaled = u128::from(fraction) * u128::from(*count);
+                fraction = scaled as u64;
+                letters[(scaled >> 64) as usize % 128]
+            });
+        }
+        write_start(&text, length, out);
+    }
+
+    fn walk(&self, length: usize, stream: &mut Stream, out: &mut Vec<u8>) {
         let mut state = 0;
-        for remaining in (1..=*stream.one_of(&self.lengths)).rev() {
+        for remaining in (1..=length).rev() {
             let Range { start: mut at, end } = self.edges_of[state];
             let bits = stream.bits();
             if end - at > 1 {

@@ -1,5 +1,6 @@
 //! Values made from other values: references, templates and the functions inside them.
 
+use super::append::Snippet;
 use super::stream::Stream;
 use super::value::{Drawn, Form, FormId, Sampler, Window};
 
@@ -40,8 +41,9 @@ impl Context for Alone {
 
 #[derive(Debug)]
 pub enum Part {
-    Text(String),
-    Value(Sampler),
+    Text(Snippet),
+    /// With whether its values may need encoding.
+    Value(Sampler, bool),
 }
 
 #[derive(Debug)]
@@ -51,6 +53,17 @@ pub struct Template {
     pub is_iri: bool,
 }
 
+impl Part {
+    pub fn hole(sampler: Sampler, is_in_iri: bool) -> Self {
+        let is_counter = matches!(
+            sampler,
+            Sampler::Lookup(Reference::Counter(_) | Reference::CounterPer(..))
+        );
+        let is_safe = is_counter || !(sampler.refers() || sampler.may_write(&is_reserved));
+        Self::Value(sampler, is_in_iri && !is_safe)
+    }
+}
+
 impl Template {
     pub fn write(
         &self,
@@ -58,21 +71,66 @@ impl Template {
         context: &mut impl Context,
         out: &mut Vec<u8>,
     ) -> Option<()> {
+        let first = out.len();
         for part in &self.parts {
             let start = out.len();
             match part {
-                Part::Text(text) => out.extend_from_slice(text.as_bytes()),
-                Part::Value(sampler) => {
-                    let drawn = sampler.draw(stream, Window::ALL, context, out)?;
-                    if self.is_iri && drawn.form != Form::IRI {
+                Part::Text(text) => text.write(out),
+                Part::Value(sampler, may_need_encoding) => {
+                    let form = match sampler {
+                        Sampler::Lookup(reference) => context.lookup(reference, out)?.form,
+                        _ => sampler.draw_apart(stream, &Window::ALL, context, out)?.form,
+                    };
+                    if *may_need_encoding && form != Form::IRI {
+                        percent_encode(start, out, |byte, _| is_reserved(byte));
+                    } else if *may_need_encoding && start > first {
+                        let has_fragment = out[first..start].contains(&b'#');
                         percent_encode(start, out, |byte, _| {
-                            !(byte.is_ascii_alphanumeric() || b"-._~@:/+".contains(&byte))
+                            b"[]".contains(&byte) || (has_fragment && byte == b'#')
                         });
                     }
                 }
             }
         }
         Some(())
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = &[u8]> {
+        self.parts.iter().filter_map(|part| match part {
+            Part::Text(text) => Some(text.bytes()),
+            Part::Value(..) => None,
+        })
+    }
+
+    pub fn holes(&self) -> impl Iterator<Item = &Sampler> {
+        self.parts.iter().filter_map(|part| match part {
+            Part::Text(_) => None,
+            Part::Value(sampler, _) => Some(sampler),
+        })
+    }
+}
+
+/// How the text of a sampler becomes an absolute IRI.
+#[derive(Debug)]
+pub struct Base {
+    pub iri: String,
+    may_need_encoding: bool,
+}
+
+impl Base {
+    pub fn new(iri: &str, text: &Sampler) -> Self {
+        let is_suspect = |byte: u8| SUSPECT[usize::from(byte)];
+        let may_need_encoding = iri.contains('#')
+            || match text {
+                Sampler::Template(template) if template.is_iri => {
+                    template.texts().flatten().copied().any(is_suspect)
+                }
+                _ => text.refers() || text.may_write(&is_suspect),
+            };
+        Self {
+            iri: iri.to_owned(),
+            may_need_encoding,
+        }
     }
 }
 
@@ -87,12 +145,24 @@ pub enum Transform {
     /// What follows the first occurrence of this text, or all if there is none.
     After(String),
     /// Gives the text another form. For an IRI, it also holds the base of relative ones.
-    Cast(FormId, Option<String>),
+    Cast(FormId, Option<Base>),
 }
 
 impl Transform {
     /// Rewrites `out[start..]` and returns its new form.
+    #[inline(always)]
     pub fn apply(&self, start: usize, out: &mut Vec<u8>) -> FormId {
+        let Self::Cast(form, base) = self else {
+            self.rewrite(start, out);
+            return Form::STRING;
+        };
+        if let Some(base) = base {
+            make_iri(start, out, base);
+        }
+        *form
+    }
+
+    fn rewrite(&self, start: usize, out: &mut Vec<u8>) {
         let mut rewrite = |change: &dyn Fn(&str) -> String| {
             let changed = change(&String::from_utf8_lossy(&out[start..]));
             out.splice(start.., changed.into_bytes());
@@ -114,17 +184,18 @@ impl Transform {
                 out.drain(start..start + skipped);
             }
             Self::After(marker) => {
-                let found = (start..out.len()).find(|&at| out[at..].starts_with(marker.as_bytes()));
+                let is_at = |&at: &usize| {
+                    marker
+                        .as_bytes()
+                        .first()
+                        .is_none_or(|first| *first == out[at])
+                        && out[at..].starts_with(marker.as_bytes())
+                };
+                let found = (start..out.len()).find(is_at);
                 out.drain(start..found.map_or(start, |at| at + marker.len()));
             }
-            Self::Cast(form, base) => {
-                if let Some(base) = base {
-                    make_iri(start, out, base);
-                }
-                return *form;
-            }
+            Self::Cast(..) => {}
         }
-        Form::STRING
     }
 }
 
@@ -139,16 +210,37 @@ static SUSPECT: [bool; 256] = {
     table
 };
 
+/// Whether it is encoded in the hole of an IRI template.
+#[inline(always)]
+fn is_reserved(byte: u8) -> bool {
+    const KEPT: u128 = {
+        let (mut kept, mut byte) = (0, 0u8);
+        while byte < 128 {
+            let is_sign = matches!(byte, b'-' | b'.' | b'_' | b'~' | b'@' | b':' | b'/' | b'+');
+            kept |= ((is_sign || byte.is_ascii_alphanumeric()) as u128) << byte;
+            byte += 1;
+        }
+        kept
+    };
+    byte >= 128 || (KEPT >> byte) & 1 == 0
+}
+
 /// Makes any text an absolute IRI.
-fn make_iri(start: usize, out: &mut Vec<u8>, base: &str) {
-    let scheme = out[start..]
-        .iter()
-        .position(|byte| !(byte.is_ascii_alphanumeric() || b"+-.".contains(byte)));
-    if !scheme.is_some_and(|length| out[start + length] == b':' && out[start].is_ascii_alphabetic())
-    {
-        out.splice(start..start, base.bytes());
+fn make_iri(start: usize, out: &mut Vec<u8>, base: &Base) {
+    let has_scheme = match &out[start..] {
+        [b'h', b't', b't', b'p', b':', ..] | [b'h', b't', b't', b'p', b's', b':', ..] => true,
+        text => {
+            let end = text
+                .iter()
+                .find(|byte| !(byte.is_ascii_alphanumeric() || b"+-.".contains(byte)));
+            end == Some(&b':') && text[0].is_ascii_alphabetic()
+        }
+    };
+    if !has_scheme {
+        out.extend_from_slice(base.iri.as_bytes());
+        out[start..].rotate_right(base.iri.len());
     }
-    if out[start..].iter().any(|&byte| SUSPECT[byte as usize]) {
+    if base.may_need_encoding && out[start..].iter().any(|&byte| SUSPECT[byte as usize]) {
         let mut fragments = 0;
         percent_encode(start, out, |byte, after| match byte {
             b'#' => {

@@ -140,13 +140,18 @@ pub struct Interval {
 
 impl Interval {
     /// The units within a window.
-    #[inline]
+    #[inline(always)]
     pub fn narrowed(&self, window: Window) -> (i128, i128) {
         if window == Window::ALL {
             return (self.low, self.high);
         }
-        let step = self.grid.step();
-        let rounded_up = window.low.div_euclid(step) + i128::from(window.low.rem_euclid(step) != 0);
+        let (rounded_up, rounded_down) = match self.grid.step() {
+            1 => (window.low, window.high),
+            step => (
+                window.low.div_euclid(step) + i128::from(window.low.rem_euclid(step) != 0),
+                window.high.div_euclid(step),
+            ),
+        };
         let low = if window.low == i128::MIN {
             self.low
         } else {
@@ -164,12 +169,12 @@ impl Interval {
             if window.high == i128::MAX {
                 high
             } else {
-                high.min(window.high.div_euclid(step))
+                high.min(rounded_down)
             },
         )
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&self, units: i128, out: &mut Vec<u8>) -> Drawn {
         self.grid.write(units, out);
         if !self.zone.is_empty() {
@@ -178,13 +183,27 @@ impl Interval {
         Drawn {
             form: self.form,
             name: None,
-            rank: units.saturating_mul(self.grid.step()),
+            rank: match self.grid.step() {
+                1 => units,
+                step => units.saturating_mul(step),
+            },
+        }
+    }
+}
+
+impl Choice {
+    #[inline(always)]
+    pub fn pick(&self, stream: &mut Stream) -> usize {
+        match &self.weights {
+            Some(weights) => weights.draw(stream),
+            None => pick::one(stream, self.by.as_ref(), 0, self.options.len() as u64) as usize,
         }
     }
 }
 
 impl Sampler {
     /// `None` if a value that it needs is missing or it missed the window; `out` may have grown.
+    #[inline(always)]
     pub fn draw(
         &self,
         stream: &mut Stream,
@@ -192,21 +211,12 @@ impl Sampler {
         context: &mut impl Context,
         out: &mut Vec<u8>,
     ) -> Option<Drawn> {
-        let start = out.len();
         match self {
             Self::Constant(text, drawn) => {
                 out.extend_from_slice(text);
-                (window.low..=window.high)
+                return (window.low..=window.high)
                     .contains(&drawn.rank)
-                    .then_some(*drawn)
-            }
-            Self::Choice(choice) => {
-                let at = match &choice.weights {
-                    Some(weights) => weights.draw(stream),
-                    None => pick::one(stream, choice.by.as_ref(), 0, choice.options.len() as u64)
-                        as usize,
-                };
-                choice.options[at].draw(stream, window, context, out)
+                    .then_some(*drawn);
             }
             Self::Interval(interval) => {
                 let (low, high) = interval.narrowed(window);
@@ -214,36 +224,114 @@ impl Sampler {
                     Some((by, origin)) => by.draw(stream, low - origin, high - origin)? + origin,
                     None => (low <= high).then(|| stream.between(low, high))?,
                 };
-                Some(interval.write(units, out))
+                return Some(interval.write(units, out));
+            }
+            Self::Choice(choice) => {
+                return choice.options[choice.pick(stream)]
+                    .draw_apart(stream, &window, context, out);
+            }
+            Self::Lookup(reference) => return context.lookup(reference, out),
+            Self::Transformed(inner, transform) => {
+                let start = out.len();
+                let rank = match &**inner {
+                    Self::Template(template) => template.write(stream, context, out).map(|()| 0)?,
+                    _ => inner.draw_apart(stream, &window, context, out)?.rank,
+                };
+                return Some(Drawn {
+                    rank,
+                    ..Drawn::of(transform.apply(start, out))
+                });
             }
             Self::Strings { strings, preferred } => {
-                for sampler in preferred.iter().cycle().take(PREFERRED_TRIES) {
-                    if sampler.draw(stream, window, context, out).is_some()
-                        && strings.contains(&out[start..])
-                    {
-                        return Some(Drawn::of(Form::STRING));
-                    }
-                    out.truncate(start);
+                let fits = preferred
+                    .as_ref()
+                    .is_some_and(|preferred| preferred.draw_among(strings, stream, context, out));
+                if !fits {
+                    strings.draw(stream, out);
                 }
-                strings.draw(stream, out);
-                Some(Drawn::of(Form::STRING))
             }
-            Self::Phrase(phrase) => {
-                phrase.draw(stream, context, out);
-                Some(Drawn::of(Form::STRING))
+            Self::Phrase(phrase) => phrase.draw(stream, context, out),
+            Self::Template(template) => template.write(stream, context, out)?,
+        }
+        Some(Drawn::of(Form::STRING))
+    }
+
+    /// Where inlining ends.
+    #[inline(never)]
+    pub fn draw_apart(
+        &self,
+        stream: &mut Stream,
+        window: &Window,
+        context: &mut impl Context,
+        out: &mut Vec<u8>,
+    ) -> Option<Drawn> {
+        self.draw(stream, *window, context, out)
+    }
+
+    /// Tries for a value that is one of `strings`.
+    fn draw_among(
+        &self,
+        strings: &Strings,
+        stream: &mut Stream,
+        context: &mut impl Context,
+        out: &mut Vec<u8>,
+    ) -> bool {
+        let start = out.len();
+        for _ in 0..PREFERRED_TRIES {
+            if self
+                .draw_apart(stream, &Window::ALL, context, out)
+                .is_some()
+                && strings.contains(&out[start..])
+            {
+                return true;
             }
-            Self::Template(template) => template
-                .write(stream, context, out)
-                .map(|()| Drawn::of(Form::STRING)),
-            Self::Transformed(inner, transform) => {
-                let drawn = inner.draw(stream, window, context, out)?;
-                Some(Drawn {
-                    form: transform.apply(start, out),
-                    name: None,
-                    ..drawn
-                })
+            out.truncate(start);
+        }
+        false
+    }
+
+    /// Whether it reads other values, and so may write any of their bytes.
+    pub fn refers(&self) -> bool {
+        match self {
+            Self::Constant(..) | Self::Interval(_) => false,
+            Self::Choice(choice) => choice.options.iter().any(Self::refers),
+            Self::Strings { preferred, .. } => preferred.as_deref().is_some_and(Self::refers),
+            Self::Phrase(phrase) => phrase.refers(),
+            Self::Template(template) => template.holes().any(Self::refers),
+            Self::Transformed(inner, _) => inner.refers(),
+            Self::Lookup(_) => true,
+        }
+    }
+
+    /// Whether a byte of its own may pass the test, which no letter or digit of ASCII does.
+    pub fn may_write(&self, test: &dyn Fn(u8) -> bool) -> bool {
+        let any = |text: &[u8]| text.iter().copied().any(test);
+        match self {
+            Self::Constant(text, _) => any(text),
+            Self::Choice(choice) => choice.options.iter().any(|option| option.may_write(test)),
+            Self::Interval(interval) => {
+                let signs: &[u8] = if interval.grid.has_zone() {
+                    b"-:+"
+                } else {
+                    b"-."
+                };
+                any(signs)
             }
-            Self::Lookup(reference) => context.lookup(reference, out),
+            Self::Strings { strings, preferred } => {
+                strings.may_write(test) || preferred.as_ref().is_some_and(|it| it.may_write(test))
+            }
+            Self::Phrase(phrase) => phrase.may_write(test),
+            Self::Template(template) => {
+                (template.is_iri && test(b'%'))
+                    || template.texts().any(any)
+                    || template.holes().any(|hole| hole.may_write(test))
+            }
+            Self::Transformed(inner, Transform::Cast(_, Some(base))) => {
+                test(b'%') || any(base.iri.as_bytes()) || inner.may_write(test)
+            }
+            Self::Transformed(inner, Transform::Cast(..)) => inner.may_write(test),
+            Self::Transformed(inner, _) => any(b"-\x80") || inner.may_write(test),
+            Self::Lookup(_) => false,
         }
     }
 
@@ -287,7 +375,7 @@ impl Sampler {
         let start = out.len();
         match self {
             Self::Choice(choice) if choice.is_dictionary && window == Window::ALL => {
-                choice.options[index as usize].draw(stream, window, context, out)
+                choice.options[index as usize].draw_apart(stream, &window, context, out)
             }
             Self::Choice(choice) => {
                 for option in &choice.options {
@@ -319,7 +407,7 @@ impl Sampler {
                 })
             }
             Self::Constant(..) | Self::Template(_) | Self::Lookup(_) => {
-                self.draw(stream, window, context, out)
+                self.draw_apart(stream, &window, context, out)
             }
         }
     }

@@ -10,9 +10,10 @@ use super::{Lowerer, draws};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::expr::{Expr, Operator, Piece, Syntax};
 use crate::rdf::value::Value;
+use crate::sample::append::Snippet;
 use crate::sample::grid::Grid;
 use crate::sample::phrase::{Phrase, RECIPES};
-use crate::sample::template::{NameId, Part, Reference, Symbol, Template, Transform};
+use crate::sample::template::{Base, NameId, Part, Reference, Symbol, Template, Transform};
 use crate::sample::value::{Drawn, Form, Sampler, Window};
 
 const OTHERS: [&str; 18] = [
@@ -387,10 +388,8 @@ impl Lowerer<'_> {
             }
             _ => self.hole(inner, site)?,
         };
-        let sampler = Sampler::Transformed(
-            Box::new(text),
-            Transform::Cast(Form::IRI, Some(self.base().to_owned())),
-        );
+        let cast = Transform::Cast(Form::IRI, Some(Base::new(self.base(), &text)));
+        let sampler = Sampler::Transformed(Box::new(text), cast);
         let invalid = |term: Term| {
             Some((
                 NamedNode::new(crate::rdf::terms::text_of(&term)?).err()?,
@@ -412,8 +411,10 @@ impl Lowerer<'_> {
             return Err(self.mismatch(expr, "a quoted template"));
         };
         let parts = pieces.iter().map(|piece| match piece {
-            Piece::Text(text) => Ok(Part::Text(text.clone())),
-            Piece::Hole(hole) => self.hole(hole, site).map(Part::Value),
+            Piece::Text(text) => Ok(Part::Text(Snippet::new(text))),
+            Piece::Hole(hole) => self
+                .hole(hole, site)
+                .map(|sampler| Part::hole(sampler, is_iri)),
         });
         Ok(Sampler::Template(Template {
             parts: parts.collect::<Result<_>>()?,
