@@ -125,7 +125,7 @@ fn shapes_past_a_limit_are_refused() {
         ),
         (
             property("sh:path ex:p ; sh:minCount 99999999999999999999999"),
-            "limit",
+            "more than 1000000 values",
         ),
         (
             property("sh:path ex:p ; sh:pattern '^[ab]*a[ab]{40}$'"),

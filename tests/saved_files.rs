@@ -119,6 +119,15 @@ fn dictionaries_are_read_as_spreadsheets_save_them() {
         "\u{feff}Cities, 2024;;\r\n;;\r\n Name ;note;size\r\nOslo;;1\r\n\r\nLima, Peru;x;9\r\n",
     );
     assert!(folder.succeed("run plan.grr") == expected);
+    folder.write(
+        "c.csv",
+        b"name,size\nZ\xc3\xbcrich,1\nMalm\xc3\xb6,1\nG\xe4vle,1\n",
+    );
+    folder.expect(2, "run plan.grr", &["c.csv:4: this line is not UTF-8"]);
+    folder.write("c.csv", "name,size\nOslo,1\nTotal,1\n");
+    folder.expect(0, "run plan.grr", &["looks like a total"]);
+    folder.write("plan.grr", "");
+    folder.expect(0, "run plan.grr", &["makes nothing"]);
     folder.write("plan.grr", plan("WITH GLOBAL DISTINCT", 3));
     folder.expect(2, "run plan.grr", &["has only 2"]);
     folder.write("c.csv", "name;size\nOslo;1,5\n");

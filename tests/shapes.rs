@@ -337,6 +337,13 @@ fn values_are_realistic_and_agree_with_each_other() {
         ))
     };
     assert!(names("female").contains(&"Maria".into()) && !names("male").contains(&"Maria".into()));
+    let others = conforming(
+        "[] sh:targetClass schema:Person ; sh:property [ sh:path schema:gender ; sh:in ( ex:g1 'unstated' ) ], [ sh:path schema:name ] .",
+    );
+    assert_eq!(
+        others.count("?s schema:name ?name FILTER REGEX(?name, '^[A-Z][a-z]+ [A-Z]')"),
+        30
+    );
     let books = conforming(
         "[] sh:targetClass schema:Book ; sh:property [ sh:path schema:isbn ], [ sh:path schema:dateCreated ], [ sh:path schema:dateModified ] .",
     );

@@ -16,8 +16,8 @@ use crate::shacl::report;
 
 /// The most N-Triples that a sample may have.
 const SAMPLE_BYTES: usize = 64 << 20;
-/// The scales to try a sample at, until one is small enough.
-const SAMPLE_SCALES: [f64; 3] = [100.0, 10.0, 1.0];
+/// The scale of the sample that is validated.
+const SAMPLE_SCALE: f64 = 100.0;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -43,7 +43,7 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         console.say(&format!("no errors: {kinds} kinds, {commands} commands"));
         return Ok(Verdict::Done);
     }
-    let (mut specimen, mut warnings) = (sample(&plan, &options)?, Vec::new());
+    let (mut specimen, mut warnings) = (sample(&plan, &options, SAMPLE_SCALE)?, Vec::new());
     console.warn(&specimen.warnings);
     let shapes = arguments
         .shapes
@@ -83,9 +83,11 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
 }
 
 /// A run that fits in memory: at the scale asked for if that is small, or else at a smaller one.
-pub fn sample(plan: &Plan, options: &RunOptions) -> Result<Specimen> {
+pub fn sample(plan: &Plan, options: &RunOptions, largest: f64) -> Result<Specimen> {
     let asked = plan.program(options, &mut Vec::new())?.scale;
-    let mut scales = SAMPLE_SCALES.map(|scale| scale.min(asked)).to_vec();
+    let mut scales = [largest, 10.0, 1.0]
+        .map(|scale| scale.min(largest).min(asked))
+        .to_vec();
     scales.dedup();
     // A plan without `$scale` can be made smaller than it is written.
     scales.extend(

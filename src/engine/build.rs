@@ -7,31 +7,31 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::clauses::{head, tower};
 use super::id::{Id, Table};
-use super::nested::{Nested, note, too_much_to_keep};
-use super::query::{Prepared, Results};
+use super::nested::{Nested, too_much_to_keep};
+
 use super::relation::{MOST_KEPT, Store};
-use super::rows::{Counts, Head, Level, Order, Rows};
+use super::rows::{Counts, Head, Rows};
 use super::schedule::{Scheduler, blocks};
-use super::space::{Space, too_many};
+
 use super::values::numbered_count_key;
 use super::worker::Worker;
 use super::world::{Population, World};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::Mode;
 use crate::program::Program;
-use crate::program::command::{Amount, Clause, Command, Slot};
+use crate::program::command::{Command, Slot};
 use crate::program::kind::KindId;
 use crate::sample::count::MOST;
-use crate::sample::offsets::{Offsets, PERIOD};
-use crate::sample::permutation::Permutation;
-use crate::sample::pick;
+use crate::sample::offsets::Offsets;
+
 use crate::sample::template::Symbol;
 
 /// A unit with more applications of the pattern than this is split among blocks.
 pub const WIDE: f64 = 10_000.0;
-/// How many results a query is taken to have, for sizing blocks.
-const GUESSED_RESULTS: u64 = 8;
+/// How many units are tried, for sizing blocks.
+const TRIED_UNITS: u64 = 8;
 const UNITS_A_BLOCK: u64 = 4096;
 
 pub struct Built {
@@ -156,10 +156,7 @@ impl Builder<'_> {
             head = stored(table, &self.world.program.commands[at]);
         } else {
             notes.nested = Some(Nested::new(world, &store, at, &mut self.worker)?);
-            notes.fan_out = inner
-                .iter()
-                .map(|clause| clause.amount.of(GUESSED_RESULTS).mean())
-                .product();
+            notes.fan_out = rows_a_unit(world, &store, at, &head)?;
         }
         let command = &self.world.program.commands[at];
         let mut rows = Rows {
@@ -337,6 +334,18 @@ impl Builder<'_> {
     }
 }
 
+/// Tries a few units apart from the run, whose cache and figures stay as they are.
+fn rows_a_unit(world: &World, store: &Store, at: usize, head: &Head) -> Result<f64> {
+    let (mut worker, tried) = (Worker::default(), TRIED_UNITS.min(head.units));
+    let (nested, mut rows) = (Nested::new(world, store, at, &mut worker)?, 0);
+    for unit in (0..tried).map(|nth| head.units / tried * nth) {
+        let mut table = Table::new(world.program.commands[at].width());
+        nested.rows(world, head, unit, &mut worker, &mut table)?;
+        rows += table.len();
+    }
+    Ok((rows as f64 / tried.max(1) as f64).max(1.0))
+}
+
 /// Sorting by the subject lets the edges be written with it.
 fn stored(mut table: Table, command: &Command) -> Head {
     let column = command
@@ -352,161 +361,4 @@ fn stored(mut table: Table, command: &Command) -> Head {
         command.width(),
         (is_sorted || command.create.is_none()).then_some(column),
     )
-}
-
-/// Evaluates the first `FOR`, which has no inputs.
-fn head(world: &World, store: &Store, at: usize, worker: &mut Worker) -> Result<Head> {
-    let command = &world.program.commands[at];
-    let Some(clause) = command.clauses.first() else {
-        return Ok(Head {
-            space: Space::of_columns(0),
-            results: None,
-            order: Order::All,
-            units: 1,
-            sorted_by: None,
-        });
-    };
-    let (space, mut results) = (Space::new(world, store, clause)?, None);
-    if let Some(query) = Prepared::new(world, store, at, clause, worker)? {
-        let mut found = Results::default();
-        query.results(world, (clause, &space), &[], &mut found, worker)?;
-        results = Some(found.own);
-    }
-    worker.tallies.of(at).queries += u64::from(
-        command
-            .clauses
-            .get(1)
-            .is_some_and(|next| next.is_continuation),
-    );
-    let size = space
-        .len(results.as_ref())
-        .ok_or_else(|| too_many(clause))?;
-    let mut stream = clause.key.stream(0);
-    let asked = clause.amount.of(size).draw(&mut stream);
-    let units = if size > 0 && matches!(clause.mode, Mode::Repeatable | Mode::Even) {
-        asked
-    } else {
-        asked.min(size)
-    };
-    note(clause, worker.tallies.of(at).clause(0), asked, units, size)?;
-    if units > MOST {
-        return Err(too_many(clause));
-    }
-    let order = match clause.mode {
-        Mode::Repeatable => Order::Drawn(clause.key.named("picks"), clause.by.clone(), size),
-        _ if units == size => Order::All,
-        _ => Order::Shuffled(Permutation::new(clause.key, size), size),
-    };
-    let is_skewed = clause.by.is_some() && matches!(order, Order::Shuffled(..));
-    let head = Head {
-        space,
-        results,
-        order,
-        units,
-        sorted_by: None,
-    };
-    if !is_skewed && (head.results.is_none() || !head.space.is_table()) {
-        return Ok(head);
-    } else if units > MOST_KEPT {
-        return Err(too_much_to_keep(&clause.span));
-    }
-    // A sorted table of just the rows taken is smaller, and can be fused.
-    let (width, mut picks) = (clause.columns.len(), Vec::new());
-    let (mut table, mut row) = (Table::new(width), vec![Id::UNBOUND; width]);
-    if is_skewed {
-        pick::distinct(&mut stream, clause.by.as_ref(), size, units, &mut picks);
-    }
-    for unit in 0..units {
-        match picks.get(unit as usize) {
-            Some(&position) => head.space.write(head.results.as_ref(), position, &mut row),
-            None => head.write(unit, &mut row),
-        }
-        table.push(row.iter().copied());
-    }
-    drop(head);
-    table.sort_by(<[Id]>::cmp, false);
-    Ok(Head::of_table(table, width, (width > 0).then_some(0)))
-}
-
-/// The levels of the clauses after the first, none of which has a `WHERE`.
-fn tower(
-    world: &World,
-    store: &Store,
-    at: usize,
-    units: u64,
-    fan_out: &mut f64,
-    worker: &mut Worker,
-) -> Result<Vec<Level>> {
-    let command = &world.program.commands[at];
-    let inner = command.clauses.get(1..).unwrap_or(&[]);
-    let mut levels = inner
-        .iter()
-        .map(|clause| level(world, store, clause))
-        .collect::<Result<Vec<_>>>()?;
-    *fan_out *= levels
-        .iter()
-        .map(|level| level.counts.count.mean().min(level.counts.most as f64))
-        .product::<f64>();
-    let mut parents = units;
-    for (nth, (level, clause)) in levels.iter_mut().zip(inner).enumerate() {
-        let outcome = worker.tallies.of(at).clause(nth + 1);
-        let (least, most) = level.counts.count.bounds();
-        let doubtful = if most > level.counts.most || least < clause.least {
-            PERIOD
-        } else {
-            1
-        };
-        for asked in (0..parents.min(doubtful)).map(|parent| level.counts.asked(parent)) {
-            note(
-                clause,
-                outcome,
-                asked,
-                asked.min(level.counts.most),
-                level.size,
-            )?;
-        }
-        let is_dealt = matches!(level.mode, Mode::Global | Mode::Even);
-        if is_dealt || nth + 1 < inner.len() || command.create.is_some() || *fan_out > WIDE {
-            let offsets = level.counts.offsets(parents);
-            if level.clip(offsets.total()) < offsets.total() {
-                let (last, asked) = (
-                    level.size.saturating_sub(offsets.before(parents - 1)),
-                    offsets.count(parents - 1),
-                );
-                note(clause, outcome, asked, last, level.size)?;
-                outcome.shortfall = Some((offsets.total(), level.size)).filter(|_| !level.is_each);
-            }
-            parents = level.clip(offsets.total());
-            level.offsets = Some(offsets);
-        }
-        if parents > MOST {
-            return Err(too_many(clause));
-        }
-    }
-    Ok(levels)
-}
-
-fn level(world: &World, store: &Store, clause: &Clause) -> Result<Level> {
-    let space = Space::new(world, store, clause)?;
-    let size = space.len(None).ok_or_else(|| too_many(clause))?;
-    let most = if clause.mode == Mode::Repeatable && size > 0 {
-        MOST
-    } else {
-        size
-    };
-    let counts = Counts {
-        count: clause.amount.of(size),
-        key: clause.key.named("count"),
-        most,
-    };
-    Ok(Level {
-        space,
-        size,
-        counts,
-        mode: clause.mode,
-        by: clause.by.clone(),
-        is_each: matches!(clause.amount, Amount::Each),
-        key: clause.key,
-        offsets: None,
-    })
 }

@@ -37,7 +37,7 @@ impl Binding<'_> {
     }
 
     /// The triple, or `None` if one of its ends has no value. `text` is cleared first.
-    #[inline]
+    #[inline(always)]
     pub fn triple(
         &self,
         edge: &Edge,
@@ -60,6 +60,7 @@ impl Binding<'_> {
         self.sampled_triple(edge, world, worker, text)
     }
 
+    #[inline(never)]
     fn sampled_triple(
         &self,
         edge: &Edge,

@@ -43,7 +43,7 @@ pub struct Block {
     objects: Vec<Id>,
     text: Vec<u8>,
     /// The triples of this unit, for edges that may repeat.
-    seen: FxHashSet<(u64, NameId, u64)>,
+    seen: Seen,
     subject: Option<u64>,
 }
 
@@ -95,19 +95,20 @@ impl<'a> Emitter<'a> {
                         self.fused(source, node, block)?;
                         block.charge(source.command, meter);
                     }
-                    block.forget();
+                    block.seen.clear();
                 }
             }
             Walk::Units(source) => {
                 let meter = self.start_meter(block);
-                steps
-                    .try_for_each(|unit| self.unit(source, unit, block).map(|()| block.forget()))?;
+                steps.try_for_each(|unit| {
+                    self.unit(source, unit, block).map(|()| block.seen.clear())
+                })?;
                 block.charge(source.command, meter);
             }
             Walk::Instances(command) => {
                 let meter = self.start_meter(block);
                 steps.try_for_each(|instance| self.instance(*command, instance, None, block))?;
-                block.forget();
+                block.seen.clear();
                 block.charge(*command, meter);
             }
         }
@@ -308,6 +309,7 @@ impl<'a> Emitter<'a> {
         self.any_edge(binding, edge, block)
     }
 
+    #[inline]
     fn any_edge(&self, binding: &Binding, edge: &Edge, block: &mut Block) -> Result<()> {
         let Block {
             worker,
@@ -326,7 +328,7 @@ impl<'a> Emitter<'a> {
             }
         };
         let subject_key = key(&subject);
-        if edge.may_repeat && !block.seen.insert((subject_key, predicate, key(&object))) {
+        if edge.may_repeat && !block.seen.insert((key(&object), subject_key, predicate)) {
             return Ok(());
         }
         if block.subject.replace(subject_key) != Some(subject_key) {
@@ -359,7 +361,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(
         &self,
         place: &Place,
@@ -417,11 +419,34 @@ impl Block {
             tally.triples += self.writer.triples - triples;
         }
     }
+}
+
+/// A set that is mostly tiny, and cleared often.
+#[derive(Default)]
+struct Seen {
+    first: Vec<(u64, u64, NameId)>,
+    further: FxHashSet<(u64, u64, NameId)>,
+}
+
+impl Seen {
+    const LISTED: usize = 12;
 
     #[inline]
-    fn forget(&mut self) {
-        if !self.seen.is_empty() {
-            self.seen.clear();
+    fn insert(&mut self, triple: (u64, u64, NameId)) -> bool {
+        if self.first.contains(&triple) {
+            return false;
+        } else if self.first.len() == Self::LISTED {
+            return self.further.insert(triple);
+        }
+        self.first.push(triple);
+        true
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        self.first.clear();
+        if !self.further.is_empty() {
+            self.further.clear();
         }
     }
 }

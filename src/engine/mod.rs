@@ -1,6 +1,7 @@
 //! Evaluates a program into RDF: first which nodes and rows exist, then their triples in blocks.
 
 mod build;
+mod clauses;
 mod edges;
 mod emit;
 pub(crate) mod estimate;

@@ -22,10 +22,74 @@ pub struct Relation {
     pairs: Vec<[Id; 2]>,
     /// The side that runs extend along, and their lengths.
     runs: Option<(usize, Vec<u64>)>,
-    /// The entries in order of each side; empty where they already are.
-    orders: [OnceLock<Vec<u32>>; 2],
+    indexes: [OnceLock<Index>; 2],
     /// It only repeats what a kind says of its nodes' types.
     pub is_declared_type: bool,
+}
+
+/// Finds the entries by one side. Its buckets divide the range of that side evenly, so that a
+/// search among numbered nodes touches a few entries.
+struct Index {
+    /// The entries in order; empty where they already are.
+    order: Vec<u32>,
+    least: u64,
+    shift: u32,
+    /// Where each bucket starts in the order, and where the last ends.
+    starts: Vec<u32>,
+}
+
+impl Index {
+    const ENTRIES_A_BUCKET: usize = 4;
+
+    fn new(pairs: &[[Id; 2]], side: usize) -> Self {
+        let keys = || pairs.iter().map(|pair| pair[side].bits());
+        let least = keys().min().unwrap_or(0);
+        let width = keys().max().unwrap_or(0) - least;
+        let buckets = pairs.len() / Self::ENTRIES_A_BUCKET + 2;
+        let shift = u64::BITS - (width / buckets as u64).leading_zeros();
+        let bucket = |key: u64| ((key - least) >> shift) as usize;
+        let mut starts = vec![0; bucket(least + width) + 2];
+        keys().for_each(|key| starts[bucket(key) + 1] += 1);
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut order = Vec::new();
+        if !keys().is_sorted() {
+            let mut next = starts.clone();
+            order.resize(pairs.len(), 0);
+            for (entry, key) in (0..).zip(keys()) {
+                order[next[bucket(key)] as usize] = entry;
+                next[bucket(key)] += 1;
+            }
+            for ends in starts.windows(2) {
+                order[ends[0] as usize..ends[1] as usize]
+                    .sort_by_key(|&entry| pairs[entry as usize][side]);
+            }
+        }
+        Self {
+            order,
+            least,
+            shift,
+            starts,
+        }
+    }
+
+    /// How many entries are at or before `id`.
+    #[inline]
+    fn end(&self, pairs: &[[Id; 2]], side: usize, id: Id) -> usize {
+        let Some(offset) = id.bits().checked_sub(self.least) else {
+            return 0;
+        };
+        let bucket = usize::try_from(offset >> self.shift).ok();
+        let Some(&[start, end, ..]) = bucket.and_then(|bucket| self.starts.get(bucket..)) else {
+            return pairs.len();
+        };
+        let (start, end) = (start as usize, end as usize);
+        start
+            + match self.order.is_empty() {
+                true => pairs[start..end].partition_point(|pair| pair[side] <= id),
+                false => self.order[start..end]
+                    .partition_point(|&entry| pairs[entry as usize][side] <= id),
+            }
+    }
 }
 
 impl Relation {
@@ -65,7 +129,7 @@ impl Relation {
 
     /// With the index that a look-up by object adds.
     pub fn bytes(&self) -> u64 {
-        self.entries() * if self.runs.is_some() { 28 } else { 20 }
+        self.entries() * if self.runs.is_some() { 29 } else { 21 }
     }
 
     fn finish(&mut self) {
@@ -89,20 +153,9 @@ impl Relation {
     /// Visits the other end of each pair that has `id` on `side`.
     #[inline]
     pub fn others(&self, side: usize, id: Id, mut visit: impl FnMut(Id)) {
-        let order = self.orders[side].get_or_init(|| {
-            let mut order = Vec::new();
-            if !self.pairs.is_sorted_by_key(|pair| pair[side]) {
-                order.extend(0..self.pairs.len() as u32);
-                order.sort_unstable_by_key(|&entry| (self.pairs[entry as usize][side], entry));
-            }
-            order
-        });
-        let end = match order.is_empty() {
-            true if self.pairs.first().is_none_or(|first| id < first[side]) => return,
-            true => self.pairs.partition_point(|pair| pair[side] <= id),
-            false => order.partition_point(|&entry| self.pairs[entry as usize][side] <= id),
-        };
-        let entry_at = |at: usize| order.get(at).map_or(at, |&entry| entry as usize);
+        let index = self.indexes[side].get_or_init(|| Index::new(&self.pairs, side));
+        let end = index.end(&self.pairs, side, id);
+        let entry_at = |at: usize| index.order.get(at).map_or(at, |&entry| entry as usize);
         let covers = |&at: &usize| {
             id.offset_in(
                 self.pairs[entry_at(at)][side],

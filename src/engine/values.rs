@@ -163,6 +163,7 @@ impl World {
     }
 
     /// Appends a term's IRI, label or lexical form.
+    #[inline(always)]
     pub fn text(&self, id: Id, worker: &mut Worker, out: &mut Vec<u8>) -> Result<Option<Drawn>> {
         let (kind, number) = match id.meaning() {
             Meaning::Node(kind, number) => (&self.program.kinds[kind], number),

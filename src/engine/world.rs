@@ -98,7 +98,10 @@ impl World {
     #[inline]
     pub fn population(&self, kind: KindId, node: Id) -> &Population {
         let all = &self.populations[kind];
-        &all[all.partition_point(|population| population.first <= node) - 1]
+        match &all[..] {
+            [only] => only,
+            _ => &all[all.partition_point(|population| population.first <= node) - 1],
+        }
     }
 
     pub fn exists(&self, kind: KindId, node: Id) -> bool {

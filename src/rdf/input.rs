@@ -117,7 +117,7 @@ impl Input {
             let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
             let line = valid.iter().filter(|&&byte| byte == b'\n').count() + 1;
             Diagnostic::error(format!(
-                "{name}:{line}: this line is not UTF-8, unlike the start of the file"
+                "{name}:{line}: this line is not UTF-8, unlike the rest of the file"
             ))
             .help("save the whole file as UTF-8")
         })?;
@@ -177,15 +177,24 @@ fn detect_encoding(head: &[u8]) -> (&'static Encoding, bool) {
         [0, 1..=255, 0, 1..=255, ..] => return (UTF_16BE, false),
         _ => {}
     }
+    // Text in a code page is hardly ever valid UTF-8 by chance. A stray byte among such letters
+    // is damage, and gets an error at its line.
+    let (mut letters, mut strays) = (0, 0);
+    for chunk in head.utf8_chunks() {
+        letters += chunk
+            .valid()
+            .chars()
+            .filter(|letter| !letter.is_ascii())
+            .count();
+        strays += usize::from(!chunk.invalid().is_empty());
+    }
     let is_cut_short =
         |error: std::str::Utf8Error| error.error_len().is_none() && head.len() as u64 == HEAD;
-    match (
-        std::str::from_utf8(head).err().is_none_or(is_cut_short),
-        declared_encoding(head),
-    ) {
-        (true, _) => (UTF_8, false),
-        (false, Some(declared)) if declared != UTF_8 => (declared, false),
-        (false, _) => (WINDOWS_1252, true),
+    match declared_encoding(head) {
+        _ if std::str::from_utf8(head).err().is_none_or(is_cut_short) => (UTF_8, false),
+        Some(declared) if declared != UTF_8 => (declared, false),
+        _ if letters > strays => (UTF_8, false),
+        _ => (WINDOWS_1252, true),
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::append::{Snippet, write_whole};
 use super::stream::Stream;
 use super::template::{Context, Reference};
+use super::value::Form;
 use super::words;
 
 /// Each sampler's name and its alternatives, split at `|`. `{list}` is a word of that list in
@@ -117,11 +118,18 @@ enum Finish {
     Person(Box<Person>),
 }
 
+#[derive(Debug)]
+pub struct Fact {
+    pub reference: Reference,
+    /// Its predicate says so, whatever its values are.
+    pub is_gender: bool,
+}
+
 /// Makes a name or an address fit the node's other values.
 #[derive(Debug)]
 struct Person {
     /// The node's gender and name parts, in any order of which it may lack some.
-    facts: Vec<Reference>,
+    facts: Vec<Fact>,
     female: Part,
     male: Part,
     is_email: bool,
@@ -132,7 +140,7 @@ impl Phrase {
         matches!(name, "givenName" | "fullName" | "email")
     }
 
-    pub fn named(name: &str, facts: Vec<Reference>) -> Option<Self> {
+    pub fn named(name: &str, facts: Vec<Fact>) -> Option<Self> {
         let (_, recipe) = RECIPES.iter().find(|(known, _)| *known == name)?;
         let finish = match name {
             "isbn" => Finish::CheckDigit,
@@ -270,10 +278,11 @@ impl Person {
                 out.push(b' ');
             }
             let at = out.len();
-            let is_known = context.lookup(fact, out).is_some();
+            let found = context.lookup(&fact.reference, out);
+            let is_name = !fact.is_gender && found.is_some_and(|drawn| drawn.form != Form::IRI);
             match gender(&out[at..]) {
                 Some(is_female) => given = if is_female { &self.female } else { &self.male },
-                None if is_known && names < 2 && parts.len() > 1 => {
+                None if is_name && names < 2 && parts.len() > 1 => {
                     names += out[at..].split(|&byte| byte == b' ').count();
                     continue;
                 }
@@ -301,7 +310,12 @@ impl Person {
 
 /// Whether a value such as "F", "male" or schema:Female means female; `None` if it is no gender.
 fn gender(value: &[u8]) -> Option<bool> {
-    let word = value.rsplit(|byte| b"/#:".contains(byte)).next()?;
+    let word = value
+        .rsplit(|byte| matches!(byte, b'/' | b'#' | b':'))
+        .next()?;
+    if word.len() > "female".len() {
+        return None;
+    }
     let is_any = |words: &[&str]| {
         words
             .iter()

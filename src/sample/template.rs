@@ -82,7 +82,12 @@ impl Template {
                         _ => sampler.draw_apart(stream, &Window::ALL, context, out)?.form,
                     };
                     if *may_need_encoding && form != Form::IRI {
-                        percent_encode(start, out, |byte, _| is_reserved(byte));
+                        if out[start..]
+                            .iter()
+                            .fold(false, |any, &byte| any | is_reserved(byte))
+                        {
+                            percent_encode(start, out, |byte, _| is_reserved(byte));
+                        }
                     } else if *may_need_encoding && start > first {
                         let has_fragment = out[first..start].contains(&b'#');
                         percent_encode(start, out, |byte, _| {
@@ -213,16 +218,16 @@ static SUSPECT: [bool; 256] = {
 /// Whether it is encoded in the hole of an IRI template.
 #[inline(always)]
 fn is_reserved(byte: u8) -> bool {
-    const KEPT: u128 = {
-        let (mut kept, mut byte) = (0, 0u8);
+    static KEPT: [bool; 256] = {
+        let (mut kept, mut byte) = ([false; 256], 0u8);
         while byte < 128 {
             let is_sign = matches!(byte, b'-' | b'.' | b'_' | b'~' | b'@' | b':' | b'/' | b'+');
-            kept |= ((is_sign || byte.is_ascii_alphanumeric()) as u128) << byte;
+            kept[byte as usize] = is_sign || byte.is_ascii_alphanumeric();
             byte += 1;
         }
         kept
     };
-    byte >= 128 || (KEPT >> byte) & 1 == 0
+    !KEPT[usize::from(byte)]
 }
 
 /// Makes any text an absolute IRI.

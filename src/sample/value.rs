@@ -417,12 +417,9 @@ impl Sampler {
         match self {
             Self::Constant(_, drawn) => Some(drawn.form),
             Self::Choice(choice) => {
-                let form = choice.options.first()?.form()?;
-                choice
-                    .options
-                    .iter()
-                    .all(|option| option.form() == Some(form))
-                    .then_some(form)
+                let mut forms = choice.options.iter().map(Self::form);
+                let first = forms.next()?;
+                first.filter(|_| forms.all(|form| form == first))
             }
             Self::Interval(interval) => Some(interval.form),
             Self::Transformed(_, Transform::Cast(form, _)) => Some(*form),

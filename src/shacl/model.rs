@@ -73,6 +73,14 @@ impl Shape {
         })
     }
 
+    /// The shapes that its constraints refer to.
+    pub fn inner(&self) -> impl Iterator<Item = ShapeId> {
+        self.constraints
+            .iter()
+            .flat_map(|constraint| constraint.check.shapes())
+            .copied()
+    }
+
     /// The shapes of its `sh:property`.
     pub fn properties(&self) -> impl Iterator<Item = ShapeId> {
         self.constraints.iter().filter_map(|constraint| {

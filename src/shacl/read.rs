@@ -69,10 +69,8 @@ pub fn read_shapes(graph: &Graph, warnings: &mut Vec<Diagnostic>) -> Result<Shap
 fn check_nesting(all: &[Shape]) -> Result<()> {
     let mut level: IndexSet<ShapeId> = (0..all.len()).collect();
     let inner = |id: &ShapeId| {
-        let constraints = all[*id].constraints.iter();
-        let inner = constraints.flat_map(|constraint| constraint.check.shapes());
-        inner
-            .copied()
+        all[*id]
+            .inner()
             .filter(|&inner| all[inner].node.is_blank_node())
     };
     let enclosed: IndexSet<ShapeId> = level.iter().flat_map(inner).collect();

@@ -11,7 +11,7 @@ const MEASURED_NODES: f64 = 1_500_000.0;
 /// From this many nodes on, their number shows how the plan grows.
 const TELLING_NODES: f64 = 10_000.0;
 /// The program, its threads and their blocks.
-const BASE_MEMORY: f64 = 14e6;
+const BASE_MEMORY: f64 = 20e6;
 
 pub struct Forecast {
     pub estimate: Estimate,

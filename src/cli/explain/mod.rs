@@ -17,6 +17,9 @@ use crate::output::file::Output;
 use crate::output::format::{Compression, Format};
 use forecast::Forecast;
 
+/// About the most triples that the histograms are made from.
+const SAMPLE_TRIPLES: f64 = 200_000.0;
+
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -50,10 +53,12 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         .transpose()?;
     let forecast = Forecast::new(&plan, program, &options)?;
     if let Some(html) = html {
+        let fitting = forecast.scale * SAMPLE_TRIPLES / forecast.estimate.triples.max(1.0);
+        let largest = 10f64.powf(fitting.max(1.0).log10().floor());
         html.put(
             page::write(
                 &forecast,
-                &super::check::sample(&plan, &options)?,
+                &super::check::sample(&plan, &options, largest)?,
                 &arguments.inputs.title(),
             )
             .as_bytes(),

@@ -80,6 +80,18 @@ impl Lowerer<'_> {
                     Diagnostic::at(&row.span, format!("`{weight}` is not a weight"))
                         .help("write a number, 0 or more, with a decimal point and no thousands separator: 1234.5")
                 })?;
+                let is_total = ["total", "grand total", "sum"]
+                    .contains(&cell(columns[0]).to_lowercase().as_str());
+                if is_total && columns.len() > 1 {
+                    let warning = Diagnostic::warning(
+                        "this row looks like a total, and is drawn like any other",
+                    );
+                    self.warnings.push(
+                        warning
+                            .label(&row.span, "here")
+                            .help("delete it if it is no value"),
+                    );
+                }
                 options.push((word(cell(columns[0])), parsed));
             }
         } else {

@@ -226,6 +226,11 @@ impl<'a> Lowerer<'a> {
         }
         self.items(&plan.items)?;
         self.warn_of_unused_kinds();
+        if self.commands.is_empty() && self.loads.is_empty() {
+            let warning = Diagnostic::warning("this plan has no commands, and makes nothing");
+            self.warnings
+                .push(warning.help("add one such as `CREATE $scale {ex:Person}`"));
+        }
         Ok(())
     }
 

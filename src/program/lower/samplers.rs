@@ -10,9 +10,10 @@ use super::{Lowerer, draws};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::expr::{Expr, Operator, Piece, Syntax};
 use crate::rdf::value::Value;
+use crate::rdf::vocab::local_name;
 use crate::sample::append::Snippet;
 use crate::sample::grid::Grid;
-use crate::sample::phrase::{Phrase, RECIPES};
+use crate::sample::phrase::{Fact, Phrase, RECIPES};
 use crate::sample::template::{Base, NameId, Part, Reference, Symbol, Template, Transform};
 use crate::sample::value::{Drawn, Form, Sampler, Window};
 
@@ -313,7 +314,11 @@ impl Lowerer<'_> {
         let mut facts = Vec::new();
         for fact in given {
             let predicate = self.own_predicate(fact, site)?;
-            facts.push(site.refer(Reference::Own(predicate), &fact.span));
+            let name = local_name(self.tables.names[predicate as usize].as_str()).to_lowercase();
+            facts.push(Fact {
+                reference: site.refer(Reference::Own(predicate), &fact.span),
+                is_gender: name.contains("gender") || name.contains("sex"),
+            });
         }
         Phrase::named(name, facts)
             .map(Sampler::Phrase)

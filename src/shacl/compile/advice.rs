@@ -38,13 +38,7 @@ pub fn soft_ancestor(
     clash: &Clash,
     may_give_way: impl Fn(&ShapeId) -> bool,
 ) -> Option<ShapeId> {
-    let inner = |id: ShapeId| {
-        shapes.all[id]
-            .constraints
-            .iter()
-            .flat_map(|constraint| constraint.check.shapes())
-            .copied()
-    };
+    let inner = |id: ShapeId| shapes.all[id].inner();
     (0..shapes.all.len()).filter(may_give_way).find(|&id| {
         let below = reachable([id], inner);
         clash.origins.iter().any(|(shape, _)| below.contains(shape))

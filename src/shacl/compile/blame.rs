@@ -50,10 +50,15 @@ impl Solver<'_> {
         let origins = culprits
             .into_iter()
             .map(|culprit| self.theory.formulas.origin(culprit));
-        Clash::new(
-            "no value meets these constraints together",
-            origins.chain(negations.into_iter().filter(|_| is_negated)),
-        )
+        let origins = origins.chain(negations.into_iter().filter(|_| is_negated));
+        let tests = self
+            .tests(facts)
+            .ok()
+            .filter(|tests| tests.read_text() && self.explanations <= MOST_EXPLANATIONS);
+        match tests.and_then(|tests| tests.past_limit()) {
+            Some(reason) => Clash::limit(reason, origins),
+            None => Clash::new("no value meets these constraints together", origins),
+        }
     }
 
     /// For a value that must have triples of its own, and cannot be an IRI or a blank node.

@@ -11,7 +11,7 @@ const MOST_LABELS: usize = 6;
 pub struct Clash {
     pub reason: String,
     pub origins: Vec<(ShapeId, usize)>,
-    /// The steps from the node to where the clash is.
+    /// The first steps from the node to where the clash is.
     pub steps: Vec<Step>,
     /// If known: the clash comes from what is said of these steps, whatever is said of others.
     pub causes: Option<Vec<Step>>,
@@ -65,6 +65,7 @@ impl Clash {
     }
 
     pub fn below(mut self, step: &Step) -> Self {
+        self.steps.truncate(MOST_LABELS);
         self.steps.insert(0, step.clone());
         self
     }

@@ -196,12 +196,10 @@ impl Solver<'_> {
                 .for_each(|&kind| self.rely_on(&Source::Nodes(vec![kind])));
             return known;
         } else if self.kinds.len() >= MOST_KINDS || self.solving.len() >= DEEPEST {
-            return Err(Clash::limit(
-                format!(
-                    "it needs more than {MOST_KINDS} kinds of nodes, or a chain of more than {DEEPEST}"
-                ),
-                [],
-            ));
+            let reason = format!(
+                "it needs more than {MOST_KINDS} kinds of nodes, or a chain of more than {DEEPEST}"
+            );
+            return Err(self.limit.insert(Clash::limit(reason, [])).clone());
         }
         let (id, marks) = (self.kinds.len(), (self.by_key.len(), self.by_goal.len()));
         self.kinds.push(Kind {

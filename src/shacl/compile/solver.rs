@@ -33,7 +33,9 @@ pub struct Solver<'a> {
     pub by_goal: IndexMap<Vec<Formula>, Result<Rc<[Source]>, Clash>, FxBuildHasher>,
     /// The kinds being solved, and whether something has relied on each.
     pub solving: IndexMap<KindId, bool>,
-    pub budget: usize,
+    budget: usize,
+    /// The limit that was reached. From then on, every search fails at once.
+    pub limit: Option<Clash>,
     /// Pairs of steps that lead to the same nodes, so that a circle of two links closes at once.
     pub twins: Vec<[Step; 2]>,
     /// Classes whose instances are better made by the nodes that link to them.
@@ -66,6 +68,7 @@ impl<'a> Solver<'a> {
             theory,
             domains: Domains::new(is_cautious, enough),
             kinds: Vec::new(),
+            limit: None,
             twins: Vec::new(),
             postponed: IndexSet::new(),
             explanations: 0,
@@ -85,11 +88,13 @@ impl<'a> Solver<'a> {
     }
 
     pub fn spend(&mut self) -> Result<(), Clash> {
-        self.budget = self
-            .budget
-            .checked_sub(1)
-            .ok_or_else(|| Clash::limit("its choices have too many combinations to try", []))?;
-        Ok(())
+        self.budget = self.budget.saturating_sub(1);
+        if self.budget == 0 {
+            self.limit.get_or_insert_with(|| {
+                Clash::limit("its choices have too many combinations to try", [])
+            });
+        }
+        self.limit.clone().map_or(Ok(()), Err)
     }
 
     /// The ways to meet a goal, the most telling first.

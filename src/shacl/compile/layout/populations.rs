@@ -423,7 +423,6 @@ impl Populations {
     pub fn own_size(&self, kind: KindId, roots: &Roots) -> Option<Expr> {
         let size = self.unlimited_size(kind, roots)?;
         Some(match self.ceilings.get(&kind) {
-            Some(&most) if most <= self.floors[&kind] => Expr::number(most),
             Some(&most) => Expr::call("min", [size, Expr::number(most)]),
             None => size,
         })

@@ -49,13 +49,7 @@ pub fn choose(solver: &mut Solver) -> Outcome<Roots> {
 
 fn attempt(solver: &mut Solver) -> Outcome<Roots> {
     let (shapes, mut roots) = (solver.theory.shapes, Roots::default());
-    let inner = |id: ShapeId| {
-        shapes.all[id]
-            .constraints
-            .iter()
-            .flat_map(|constraint| constraint.check.shapes())
-            .copied()
-    };
+    let inner = |id: ShapeId| shapes.all[id].inner();
     let is_node_shape = |id: &ShapeId| shapes.all[*id].path.is_none();
     let of_values = (0..shapes.all.len())
         .filter(|id| !is_node_shape(id))

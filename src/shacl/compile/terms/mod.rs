@@ -18,7 +18,9 @@ pub use text::Text;
 use super::solution::PLENTY;
 use crate::program::lower::Probe;
 use crate::rdf::value::{self, Value, language_matches};
+use crate::sample::automaton::Automaton;
 use crate::sample::grid::Grid;
+use crate::sample::strings::Strings;
 use crate::sample::value::Form;
 use crate::shacl::model::Test;
 
@@ -108,6 +110,17 @@ impl Tests {
 
     pub fn implies_datatype(&self) -> bool {
         self.datatype().is_some() || self.limits().next().is_some()
+    }
+
+    /// Why the texts that pass cannot be counted, if they are past a limit.
+    pub fn past_limit(&self) -> Option<String> {
+        let text::Demands {
+            conditions,
+            lengths,
+        } = text::Demands::of(self, &Form::Iri);
+        let strings =
+            Automaton::new(&conditions).and_then(|automaton| Strings::new(automaton, lengths, 1));
+        strings.err()
     }
 
     pub fn read_text(&self) -> bool {

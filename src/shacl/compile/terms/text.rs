@@ -166,7 +166,7 @@ fn strings(
     needed: u64,
 ) -> Option<Rc<Strings>> {
     type Recipe = (Vec<Condition>, (usize, usize), u64);
-    // Each compilation has a thread of its own, so this ends with it.
+    // Each call of the library has a thread of its own, so this ends with it.
     thread_local!(static KNOWN: RefCell<FxHashMap<Recipe, Option<Rc<Strings>>>> = RefCell::default());
     let build = |(conditions, ..): &Recipe| {
         let strings = Automaton::new(conditions)
