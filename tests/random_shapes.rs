@@ -3,6 +3,10 @@
 
 use crate::common::*;
 use graphplan::oxrdf::Triple;
+use rayon::prelude::*;
+
+/// Seeds that need exact language tags, pivots of another datatype, restarts and early pruning.
+const HARD: [u64; 6] = [238, 1202, 1807, 1998, 2795, 2916];
 
 const PREDICATES: [&str; 4] = ["ex:p", "ex:q", "ex:r", "ex:s"];
 const PATTERNS: [&str; 7] = [
@@ -199,7 +203,8 @@ fn failure(seed: u64) -> Option<String> {
 
 #[test]
 fn shapes_that_a_node_meets_are_accepted_and_met() {
-    let failures: Vec<String> = (0..cases(40)).filter_map(failure).collect();
+    let seeds: Vec<u64> = (0..cases(40)).chain(HARD).collect();
+    let failures: Vec<String> = seeds.into_par_iter().filter_map(failure).collect();
     assert!(
         failures.is_empty(),
         "{} cases fail:\n{}",

@@ -8,9 +8,9 @@ The output folder must be mounted on every executor. What follows `--` goes to `
 
 import argparse
 import os
-import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,6 +30,8 @@ class Job:
         """Safe to repeat, also at the same time: graphplan renames a finished file into
         place, and every attempt gives the same bytes."""
         bundle = Path(SparkFiles.get("bundle"))
+        # Spark unpacks without the permissions.
+        (bundle / "graphplan").chmod(0o755)
         target = self.output / f"part-{part:05}.{self.extension}"
         command = [str(bundle / "graphplan"), "run", str(bundle / "files" / self.plan)]
         command += [*self.flags, "--shard", f"{part}/{self.parts}", "-o", str(target)]
@@ -46,13 +48,12 @@ def pack(binary: Path, files: list[Path], folder: Path) -> tuple[str, str]:
     relative to each other, since that is how a plan names them."""
     files = [Path(os.path.abspath(file)) for file in files]
     root = os.path.commonpath([file.parent for file in files])
-    for file in files:
-        copy = folder / "bundle" / "files" / file.relative_to(root)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(file, copy)
-    shutil.copy(binary, folder / "bundle" / "graphplan")
-    archive = shutil.make_archive(str(folder / "bundle"), "tar", folder / "bundle")
-    return archive, str(files[0].relative_to(root))
+    archive = folder / "bundle.tar"
+    with tarfile.open(archive, "w", dereference=True) as bundle:
+        bundle.add(binary, "graphplan")
+        for file in files:
+            bundle.add(file, f"files/{file.relative_to(root)}")
+    return str(archive), str(files[0].relative_to(root))
 
 
 def main() -> None:

@@ -44,7 +44,7 @@ impl Builder<'_> {
             .program
             .axioms
             .iter()
-            .for_each(|&(class, above)| subclass.push([world.name(class), world.name(above)]));
+            .for_each(|&(class, above)| subclass.push([world.name(class), world.name(above)], 1));
         for (file, load) in world.program.loads.iter().enumerate() {
             let mut ids = vec![Id::UNBOUND; load.graph.terms.len()];
             let mut id = |term: u32| -> Result<Id> {
@@ -63,7 +63,7 @@ impl Builder<'_> {
                     relations
                         .entry(predicate)
                         .or_default()
-                        .push([id(subject)?, id(object)?]);
+                        .push([id(subject)?, id(object)?], 1);
                 }
             }
         }
@@ -138,10 +138,13 @@ fn kept_values(world: &World, at: usize, worker: &mut Worker) -> Result<Vec<(Nam
             world.fill(kind_id, node, &needs, &mut record, worker)?;
             for (line, relation) in &mut kept {
                 for value in record.values(*line) {
-                    relation.push([
-                        node,
-                        identify(world, &value.drawn, record.text_of(value), worker)?,
-                    ]);
+                    relation.push(
+                        [
+                            node,
+                            identify(world, &value.drawn, record.text_of(value), worker)?,
+                        ],
+                        1,
+                    );
                 }
             }
         }
@@ -160,11 +163,12 @@ fn kept_edge(
     worker: &mut Worker,
 ) -> Result<IndexMap<NameId, Relation>> {
     let (command, rows) = (&world.program.commands[at], &world.rows[at]);
-    let empty = || match (edge.subject.slot(), edge.object.slot()) {
-        (Some(Slot::New(_)), Some(Slot::Column(_))) => Relation::of_runs(SUBJECT),
-        (Some(Slot::Column(_)), Some(Slot::New(_))) => Relation::of_runs(OBJECT),
-        _ => Relation::default(),
+    let new_side = match (edge.subject.slot(), edge.object.slot()) {
+        (Some(Slot::New(_)), Some(Slot::Column(_))) => Some(SUBJECT),
+        (Some(Slot::Column(_)), Some(Slot::New(_))) => Some(OBJECT),
+        _ => None,
     };
+    let empty = || new_side.map_or_else(Relation::default, Relation::of_runs);
     let mut relations: IndexMap<NameId, Relation> = edge
         .predicates
         .iter()
@@ -188,7 +192,13 @@ fn kept_edge(
         table.reset(rows.width);
         let first = rows.of_unit(unit, worker.cursors.of(at), &mut table);
         for (row, number) in table.rows().zip(first..) {
-            for instance in rows.instances(number, worker.cursors.of(at)) {
+            let instances = rows.instances(number, worker.cursors.of(at));
+            // The first child stands for all, unless each draws its predicate.
+            let run = match new_side.is_some() && relations.len() == 1 {
+                true => (instances.end - instances.start).max(1),
+                false => 1,
+            };
+            for instance in instances.step_by(run as usize) {
                 let Some((subject, predicate, object)) = Binding {
                     command,
                     rows,
@@ -208,7 +218,7 @@ fn kept_edge(
                 } else {
                     &mut relations[&predicate]
                 };
-                relation.push([id(subject)?, id(object)?]);
+                relation.push([id(subject)?, id(object)?], run);
                 if relation.entries() > MOST_KEPT {
                     return Err(too_much_to_keep(&command.span));
                 }

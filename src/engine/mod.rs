@@ -2,6 +2,7 @@
 
 mod build;
 mod clauses;
+mod deck;
 mod edges;
 mod emit;
 pub(crate) mod estimate;

@@ -1,7 +1,6 @@
 //! GRR's nested loop, for the `FOR` clauses after the first in a command with a `WHERE`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::deck::{Dealing, Deck};
 use super::id::{Id, Table};
 use super::query::{Prepared, Results};
 use super::relation::{MOST_KEPT, Store};
@@ -12,9 +11,9 @@ use super::world::World;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::Mode;
 use crate::program::command::{Amount, Clause};
-use crate::sample::permutation::Permutation;
+
 use crate::sample::pick;
-use crate::sample::stream::{Key, Stream};
+use crate::sample::stream::Key;
 
 pub struct Nested {
     command: usize,
@@ -29,14 +28,6 @@ pub struct Scratch {
     /// The positions of the nodes that `?a != ?b` rules out.
     excluded: Vec<u64>,
     deck: Deck,
-}
-
-/// What `GLOBAL DISTINCT` and `EVEN SPREAD` have dealt. A command with either runs on one thread.
-#[derive(Default)]
-struct Deck {
-    /// By the query's inputs: how far its shuffled results have been gone through.
-    dealt: FxHashMap<Box<[Id]>, u64>,
-    used: FxHashSet<Box<[Id]>>,
 }
 
 impl Nested {
@@ -246,83 +237,4 @@ pub fn too_much_to_keep(span: &crate::diagnostic::Span) -> Diagnostic {
         format!("this would keep more than {MOST_KEPT} entries in memory"),
     )
     .help("what a WHERE reads or picks is held in memory: lower --scale, or do without the WHERE")
-}
-
-struct Dealing<'a> {
-    clause: &'a Clause,
-    size: u64,
-    excluded: &'a [u64],
-    key: &'a [Id],
-}
-
-impl Deck {
-    fn deal(
-        &mut self,
-        dealing: &Dealing,
-        count: u64,
-        stream: &mut Stream,
-        row: &mut [Id],
-        candidate: impl Fn(u64, &mut [Id]),
-        picks: &mut Vec<u64>,
-    ) {
-        let &Dealing {
-            clause,
-            size,
-            excluded,
-            key,
-        } = dealing;
-        let shuffle = Permutation::new(
-            key.iter().fold(clause.key, |key, id| key.at(id.bits())),
-            size,
-        );
-        if !self.dealt.contains_key(key) {
-            self.dealt.insert(key.into(), 0);
-        }
-        let Some(dealt) = self.dealt.get_mut(key) else {
-            return;
-        };
-        if clause.mode == Mode::Even {
-            while (picks.len() as u64) < count {
-                picks.extend(
-                    Some(shuffle.apply(*dealt % size))
-                        .filter(|position| !excluded.contains(position)),
-                );
-                *dealt += 1;
-            }
-            return;
-        }
-        // Skewed picks go through the results in order, so that what is left stays in the tail.
-        let place = |at: u64| {
-            if clause.by.is_some() {
-                at
-            } else {
-                shuffle.apply(at)
-            }
-        };
-        let mut is_used = |position: u64, takes: bool| {
-            candidate(position, row);
-            let result = &row[clause.columns.clone()];
-            self.used.contains(result) || (takes && !self.used.insert(result.into()))
-        };
-        while (picks.len() as u64) < count {
-            while *dealt < size && is_used(place(*dealt), false) {
-                *dealt += 1;
-            }
-            let tries = clause
-                .by
-                .iter()
-                .filter(|_| *dealt < size)
-                .cycle()
-                .take(pick::FEW as usize);
-            let mut positions = tries
-                .map(|by| pick::one(stream, Some(by), *dealt, size))
-                .chain((*dealt..size).map(place));
-            match positions
-                .find(|position| !excluded.contains(position) && !is_used(*position, true))
-            {
-                Some(position) => picks.push(position),
-                None => return,
-            }
-        }
-    }
 }

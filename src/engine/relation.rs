@@ -110,15 +110,16 @@ impl Relation {
         }
     }
 
-    pub fn push(&mut self, pair: [Id; 2]) {
+    /// Adds `count` pairs from this one on. Only a relation of runs takes more than one.
+    pub fn push(&mut self, pair: [Id; 2], count: u64) {
         if let Some((side, lengths)) = &mut self.runs {
             if let (Some(last), Some(length)) = (self.pairs.last(), lengths.last_mut())
                 && last[1 - *side] == pair[1 - *side]
                 && last[*side].plus(*length) == pair[*side]
             {
-                return *length += 1;
+                return *length += count;
             }
-            lengths.push(1);
+            lengths.push(count);
         }
         self.pairs.push(pair);
     }

@@ -46,7 +46,7 @@ impl Solver<'_> {
             .flatten()
             .copied()
             .collect();
-        Ok(self.identities(&[goal, &own, &committed].concat(), &judge)?[0])
+        Ok(self.identities(&[goal, &own, &committed].concat(), 1, &judge)?[0])
     }
 
     /// A generated node.

@@ -48,6 +48,7 @@ impl Solver<'_> {
                     .iter()
                     .filter(|other| *other != tag && language_matches(other, tag))
                     .cloned()
+                    .chain(regional_tags(tag).filter(|_| !held.is_positive()))
                     .collect();
                 let both = [
                     formulas.test(Test::LanguageIn(vec![tag.clone()]), origin),

@@ -9,6 +9,7 @@ mod blame;
 mod census;
 mod clash;
 mod demands;
+mod divisions;
 mod existing;
 mod footprint;
 mod formula;

@@ -12,7 +12,7 @@ use super::demands::Demands;
 use super::footprint::steps_of;
 use super::formula::{Formula, Marker, Node};
 use super::route::Route;
-use super::search::{Facts, Search};
+use super::search::{Facts, MOST_VARIANTS, Search};
 use super::solution::{Bounds, Group, Identity, KindId, Property, Source};
 use super::solver::Solver;
 use crate::shacl::model::{Pair, Step, Test};
@@ -109,6 +109,7 @@ impl Solver<'_> {
             facts,
             &Search {
                 decides_identity: false,
+                most_variants: MOST_VARIANTS,
                 is_mine: &|_, _| true,
                 judge: &judge,
             },

@@ -7,9 +7,18 @@ use super::clash::Clash;
 use super::formula::{Formula, Node, TRUE};
 use super::solver::Solver;
 use super::theory::Meaning;
+use crate::sample::stream::{Key, Stream};
+use crate::shacl::model::Test;
 
 /// How many branches of the author's choices are shown in the data.
-const MOST_VARIANTS: usize = 32;
+pub const MOST_VARIANTS: usize = 32;
+
+/// The steps after which a pass gives way to the next, besides a few for each choice.
+const PATIENCE: usize = 300;
+/// How many passes are tried before one is allowed to take as long as it needs.
+const RESTARTS: usize = 40;
+
+const CONTRADICTION: &str = "one constraint requires what another rules out";
 
 /// What is known of one node.
 #[derive(Clone, Default)]
@@ -23,6 +32,7 @@ pub struct Facts {
 /// One search: which choices it makes, and how it judges the facts once they are made.
 pub struct Search<'s, 'a, T> {
     pub decides_identity: bool,
+    pub most_variants: usize,
     pub is_mine: &'s dyn Fn(&mut Solver<'a>, Formula) -> bool,
     pub judge: &'s dyn Fn(&mut Solver<'a>, &Facts) -> Result<T, Clash>,
 }
@@ -32,6 +42,10 @@ pub struct Search<'s, 'a, T> {
 struct Pass {
     offset: usize,
     widest: usize,
+    /// How many more steps it may take.
+    steps: usize,
+    /// After a pass that got stuck: where to start each choice, at random.
+    restart: Option<Stream>,
 }
 
 impl<'a> Solver<'a> {
@@ -42,6 +56,10 @@ impl<'a> Solver<'a> {
                 return Err(self.contradiction(facts, formula));
             } else if formula == TRUE || !facts.held.insert(formula) {
                 continue;
+            }
+            if let Some(opposite) = self.opposite(facts, formula) {
+                let origins = [opposite, formula].map(|held| self.theory.formulas.origin(held));
+                return Err(Clash::new(CONTRADICTION, origins));
             }
             match &*self.theory.meaning(formula) {
                 Meaning::All(parts) => waiting.extend(parts.iter().rev()),
@@ -57,6 +75,30 @@ impl<'a> Solver<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A fact that rules the formula out, where only a long search would show that otherwise: the
+    /// same comparison from elsewhere in the shapes, or the one term that the node can be.
+    fn opposite(&self, facts: &Facts, formula: Formula) -> Option<Formula> {
+        let node = self.theory.node(formula);
+        if !matches!(
+            *node,
+            Node::Pair(..) | Node::UniqueLang(..) | Node::Test(..)
+        ) {
+            return None;
+        }
+        let differs = |held: &Formula| held.is_positive() != formula.is_positive();
+        let rules_out = |held: &Formula| match (&*node, &*self.theory.node(*held)) {
+            (Node::UniqueLang(a, _), Node::UniqueLang(b, _)) => a == b && differs(held),
+            (Node::Pair(a, b, c, _), Node::Pair(x, y, z, _)) => {
+                (a, b, c) == (x, y, z) && differs(held)
+            }
+            (Node::Test(test, _), Node::Test(Test::In(listed), _)) if let [only] = &listed[..] => {
+                held.is_positive() && test.holds(only) != formula.is_positive()
+            }
+            _ => false,
+        };
+        facts.held.iter().copied().find(rules_out)
     }
 
     fn contradiction(&self, facts: &Facts, formula: Formula) -> Clash {
@@ -75,7 +117,7 @@ impl<'a> Solver<'a> {
                 "it must both be and not be a {}",
                 self.theory.shapes.prefixes.iri(class)
             ),
-            _ => "one constraint requires what another rules out".into(),
+            _ => CONTRADICTION.into(),
         };
         Clash::new(
             reason,
@@ -94,20 +136,34 @@ impl<'a> Solver<'a> {
         facts: &Facts,
         search: &Search<'_, 'a, T>,
     ) -> Result<Vec<T>, Clash> {
-        let (mut pass, mut found) = (
-            Pass {
-                offset: 0,
-                widest: 1,
-            },
-            Vec::new(),
-        );
-        while pass.offset < pass.widest.min(MOST_VARIANTS) {
+        let mut found = Vec::new();
+        let mut pass = Pass {
+            offset: 0,
+            widest: 1,
+            steps: 0,
+            restart: None,
+        };
+        // One unlucky branch can hide a vast search that another start avoids.
+        while pass.offset < pass.widest.min(search.most_variants)
+            || (found.is_empty() && pass.offset <= RESTARTS)
+        {
+            pass.steps = PATIENCE + 4 * facts.open.len();
             match self.descend(facts.clone(), search, &mut pass) {
                 Ok(outcome) if !found.contains(&outcome) => found.push(outcome),
-                Err(clash) if found.is_empty() || clash.is_about_identity => return Err(clash),
+                Err(_) if pass.steps == 0 => {}
+                Err(clash) if found.is_empty() || clash.is_about_identity => {
+                    return Err(clash);
+                }
                 _ => {}
             }
             pass.offset += 1;
+            pass.restart = found
+                .is_empty()
+                .then(|| Key::seed(0).stream(pass.offset as u64));
+        }
+        if found.is_empty() {
+            (pass.offset, pass.steps, pass.restart) = (0, usize::MAX, None);
+            found.push(self.descend(facts.clone(), search, &mut pass)?);
         }
         Ok(found)
     }
@@ -120,6 +176,10 @@ impl<'a> Solver<'a> {
     ) -> Result<T, Clash> {
         loop {
             self.spend()?;
+            pass.steps = pass
+                .steps
+                .checked_sub(1)
+                .ok_or_else(|| Clash::limit("it takes too long", []))?;
             let mine: Vec<usize> = (0..facts.open.len())
                 .filter(|&at| (search.is_mine)(self, facts.open[at]))
                 .collect();
@@ -180,23 +240,20 @@ impl<'a> Solver<'a> {
         pass.widest = pass.widest.max(if is_varied { branches.len() } else { 1 });
         let (mut failure, footprint) = (None::<Clash>, self.theory.footprint(choice));
         let mut causes = (!search.decides_identity).then(|| footprint.steps.clone());
-        for &branch in branches
-            .iter()
-            .cycle()
-            .skip(if is_varied {
-                pass.offset % branches.len()
-            } else {
-                0
-            })
-            .take(branches.len())
-        {
+        let is_ours = choice.is_positive() && matches!(*self.theory.node(choice), Node::First(..));
+        let first = match &mut pass.restart {
+            Some(stream) if !is_ours => stream.below(branches.len() as u64) as usize,
+            _ if is_varied => pass.offset % branches.len(),
+            _ => 0,
+        };
+        for &branch in branches.iter().cycle().skip(first).take(branches.len()) {
             let mut extended = facts.clone();
             let assumed = self
                 .assume(&mut extended, &[branch])
                 .map_err(|clash| clash.caused_by(&Vec::from_iter(footprint.steps.iter().cloned())));
             let clash = match assumed.and_then(|()| self.descend(extended, search, pass)) {
                 Ok(outcome) => return Ok(outcome),
-                Err(clash) if clash.is_about_identity => return Err(clash),
+                Err(clash) if clash.is_about_identity || pass.steps == 0 => return Err(clash),
                 Err(clash) => clash,
             };
             // Another branch cannot help with a clash that this choice has no part in.

@@ -13,7 +13,7 @@ use super::clash::Clash;
 use super::existing::Existing;
 use super::footprint::steps_of;
 use super::formula::{Formula, Marker, Node};
-use super::search::{Facts, Search};
+use super::search::{Facts, MOST_VARIANTS, Search};
 use super::solution::{Identity, Kind, KindId, PLENTY, Source, Supply};
 use super::terms::{Domains, Tests};
 use super::theory::Theory;
@@ -135,7 +135,7 @@ impl<'a> Solver<'a> {
 
     fn find_sources(&mut self, goal: &[Formula]) -> Result<Vec<Source>, Clash> {
         let (mut terms, mut kinds) = (Vec::<(Tests, Supply)>::new(), IndexSet::new());
-        for source in self.identities(goal, &|solver, facts| solver.value(facts))? {
+        for source in self.identities(goal, MOST_VARIANTS, &|solver, facts| solver.value(facts))? {
             match source {
                 Source::Terms(tests, supply) => {
                     terms.extend(tests.into_iter().map(|tests| (tests, supply.clone())))
@@ -211,6 +211,7 @@ impl<'a> Solver<'a> {
     pub fn identities<T: PartialEq>(
         &mut self,
         goal: &[Formula],
+        most_variants: usize,
         judge: &dyn Fn(&mut Self, &Facts) -> Result<T, Clash>,
     ) -> Result<Vec<T>, Clash> {
         let mut facts = Facts::default();
@@ -226,6 +227,7 @@ impl<'a> Solver<'a> {
             &facts,
             &Search {
                 decides_identity: true,
+                most_variants,
                 is_mine: &is_mine,
                 judge,
             },

@@ -11,6 +11,7 @@ use crate::shacl::compile::advice::title;
 use crate::shacl::compile::clash::Clash;
 use crate::shacl::compile::formula::{Formula, Node, TRUE};
 use crate::shacl::compile::route::Route;
+use crate::shacl::compile::search::MOST_VARIANTS;
 use crate::shacl::compile::solution::{Bounds, KindId, Source};
 use crate::shacl::compile::solver::Solver;
 use crate::shacl::model::{ShapeId, Step, Target};
@@ -224,7 +225,9 @@ impl Roots {
         if solver.theory.footprint(goal).is_flat {
             return Ok(());
         }
-        let sources = solver.identities(&[goal], &|solver, facts| solver.top_level(facts));
+        let sources = solver.identities(&[goal], MOST_VARIANTS, &|solver, facts| {
+            solver.top_level(facts)
+        });
         let sources = sources.map_err(|clash| {
             Box::new(Failure {
                 clash,

@@ -37,6 +37,7 @@ const PER_PART: usize = 6;
 pub fn regional_tags(tag: &str) -> impl Iterator<Item = String> {
     ["us", "gb", "ca", "ch", "be", "au", "in", "ie", "za", "nz"]
         .into_iter()
+        .filter(move |_| !tag.contains('-'))
         .map(move |region| format!("{tag}-{region}"))
 }
 
