@@ -6,7 +6,7 @@ use graphplan::oxrdf::Triple;
 use rayon::prelude::*;
 
 /// Seeds that need exact language tags, pivots of another datatype, restarts and early pruning.
-const HARD: [u64; 6] = [238, 1202, 1807, 1998, 2795, 2916];
+const HARD: [u64; 7] = [238, 1202, 1807, 1998, 2795, 2916, 3593];
 
 const PREDICATES: [&str; 4] = ["ex:p", "ex:q", "ex:r", "ex:s"];
 const PATTERNS: [&str; 7] = [

@@ -28,8 +28,18 @@ impl Solver<'_> {
             let Node::UniqueLang(route, origin) = &*self.theory.node(held) else {
                 continue;
             };
+            // Several shapes may say the same, and one set of quotas does for all.
+            let anywhere = self
+                .theory
+                .formulas
+                .add(Node::UniqueLang(route.clone(), None));
+            let meant = if held.is_positive() {
+                anywhere
+            } else {
+                !anywhere
+            };
             let (settled, origin) = (
-                self.theory.formulas.marker(Marker::Settled(held, 0)),
+                self.theory.formulas.marker(Marker::Settled(meant, 0)),
                 *origin,
             );
             let property = properties.iter().find(|property| {
