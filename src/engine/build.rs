@@ -22,7 +22,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::Mode;
 use crate::program::Program;
 use crate::program::command::{Command, Slot};
-use crate::program::kind::KindId;
+use crate::program::kind::{Identity, KindId};
 use crate::sample::count::MOST;
 use crate::sample::offsets::Offsets;
 
@@ -57,7 +57,7 @@ pub struct Builder<'a> {
     pub store: Store,
     pub worker: Worker,
     scheduler: &'a Scheduler,
-    helpers: Vec<(Worker, Table)>,
+    helpers: Vec<Worker>,
     /// The next running number of each counter.
     counters: Vec<u64>,
     counters_per: FxHashMap<(KindId, Symbol, Id), u64>,
@@ -89,12 +89,8 @@ pub fn build(program: Program, scheduler: &Scheduler) -> Result<Built> {
         notes.push(builder.command(command)?);
         builder.worker.tallies.of(command).time += started.elapsed();
     }
-    let workers = builder
-        .helpers
-        .into_iter()
-        .map(|(worker, _)| worker)
-        .chain([builder.worker])
-        .collect();
+    let mut workers = builder.helpers;
+    workers.push(builder.worker);
     Ok(Built {
         world: builder.world,
         notes,
@@ -167,14 +163,19 @@ impl Builder<'_> {
             width: command.width(),
         };
         if let Some(create) = &command.create {
-            rows.births = Some(
-                Counts {
-                    count: create.count.clone(),
-                    key: create.key,
-                    most: MOST,
-                }
-                .offsets(rows.len()),
-            );
+            let counts = Counts {
+                count: create.count.clone(),
+                key: create.key,
+                most: MOST,
+            };
+            let births = counts.offsets(rows.len());
+            // A link to a node with an ID of its own looks for the row that made it.
+            let is_sampled =
+                |&kind: &KindId| self.world.program.kinds[kind].identity == Identity::Sampled;
+            rows.births = Some(match create.kinds.iter().any(is_sampled) {
+                true => births.tabulated(),
+                false => births,
+            });
         }
         self.populate(at, &mut rows, needs_counts)?;
         self.world.rows.push(rows);
@@ -208,11 +209,11 @@ impl Builder<'_> {
             return Err(too_much_to_keep(&command.span));
         }
         let mut table = Table::new(command.width());
-        let work = |mut units: std::ops::Range<u64>, (worker, rows): &mut (Worker, Table)| {
+        let work = |mut units: std::ops::Range<u64>, worker: &mut Worker, rows: &mut Table| {
             rows.reset(command.width());
             units.try_for_each(|unit| nested.rows(world, head, unit, worker, rows))
         };
-        let collect = |(_, rows): &mut (Worker, Table)| {
+        let collect = |rows: &mut Table| {
             table.append(rows);
             if table.cells() as u64 > MOST_KEPT {
                 Err(too_much_to_keep(&command.span))
@@ -233,7 +234,7 @@ impl Builder<'_> {
         )?;
         self.helpers
             .iter_mut()
-            .for_each(|(worker, _)| worker.scratch.0.clear());
+            .for_each(|worker| worker.scratch.0.clear());
         table.shrink();
         Ok(table)
     }

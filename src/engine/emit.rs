@@ -32,7 +32,7 @@ pub struct Emitter<'a> {
     is_timed: bool,
 }
 
-/// The buffers of one block.
+/// The buffers that one thread formats blocks with.
 #[derive(Default)]
 pub struct Block {
     pub worker: Worker,

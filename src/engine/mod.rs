@@ -59,11 +59,11 @@ pub struct Progress {
     pub bytes: u64,
 }
 
-/// A block on its way round, with the share of the run that it stands for.
+/// A finished block, with the share of the run that it stands for.
 #[derive(Default)]
-struct Job {
-    block: Block,
-    spare: Vec<u8>,
+struct Chunk {
+    bytes: Vec<u8>,
+    triples: u64,
     share: f64,
 }
 
@@ -124,10 +124,15 @@ fn generate(
         blocks(pass.shard(settings.shard), pass.block_size())
             .map(move |steps| (pass.clone(), steps))
     });
-    let work = |(pass, steps): (Arc<passes::Pass>, _), job: &mut Job| {
-        job.share = weight(&pass, &steps) / total;
-        emitter.block(&pass.walk, steps, &mut job.block)?;
-        encoding.block(&mut job.block.writer.out, &mut job.spare)
+    let work = |(pass, steps): (Arc<passes::Pass>, _),
+                (block, spare): &mut (Block, Vec<u8>),
+                chunk: &mut Chunk| {
+        chunk.share = weight(&pass, &steps) / total;
+        std::mem::swap(&mut block.writer.out, &mut chunk.bytes);
+        emitter.block(&pass.walk, steps, block)?;
+        std::mem::swap(&mut block.writer.out, &mut chunk.bytes);
+        chunk.triples = block.writer.triples;
+        encoding.block(&mut chunk.bytes, spare)
     };
     let failed = |error| Diagnostic::io("write the output", &error);
     let mut progress = Progress {
@@ -136,19 +141,18 @@ fn generate(
     };
     let mut states = Vec::new();
     out.write_all(&frame.header).map_err(failed)?;
-    scheduler.run(jobs, &mut states, work, |job| {
-        let writer = &job.block.writer;
-        let separator = if progress.triples > 0 && writer.triples > 0 {
+    scheduler.run(jobs, &mut states, work, |chunk| {
+        let separator = if progress.triples > 0 && chunk.triples > 0 {
             &frame.separator[..]
         } else {
             &[]
         };
         out.write_all(separator)
-            .and_then(|()| out.write_all(&writer.out))
+            .and_then(|()| out.write_all(&chunk.bytes))
             .map_err(failed)?;
-        progress.share += job.share;
-        progress.triples += writer.triples;
-        progress.bytes += (separator.len() + writer.out.len()) as u64;
+        progress.share += chunk.share;
+        progress.triples += chunk.triples;
+        progress.bytes += (separator.len() + chunk.bytes.len()) as u64;
         observe(progress);
         Ok(())
     })?;
@@ -157,7 +161,7 @@ fn generate(
         .map_err(failed)?;
     let workers = workers
         .iter()
-        .chain(states.iter().map(|job| &job.block.worker));
+        .chain(states.iter().map(|(block, _)| &block.worker));
     Ok((
         Report::new(&world, workers, progress, settings.shard.1 == 1),
         world,

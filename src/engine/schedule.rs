@@ -28,31 +28,39 @@ impl Scheduler {
     }
 
     /// Calls `work` for each job on some thread, then `consume` on this one, in the jobs' order.
-    /// A few states go round, which bounds the memory; they are left in `states`.
-    pub fn run<J: Send, S: Default + Send>(
+    /// Each thread has one of `workers`, which so stays in its core's cache. A few buffers go
+    /// round, which bounds the memory.
+    pub fn run<J: Send, W: Default + Send, B: Default + Send>(
         &self,
         jobs: impl Iterator<Item = J>,
-        states: &mut Vec<S>,
-        work: impl Fn(J, &mut S) -> Result<()> + Sync,
-        mut consume: impl FnMut(&mut S) -> Result<()>,
+        workers: &mut Vec<W>,
+        work: impl Fn(J, &mut W, &mut B) -> Result<()> + Sync,
+        mut consume: impl FnMut(&mut B) -> Result<()>,
     ) -> Result<()> {
+        let threads = 1 + self.0.as_ref().map_or(0, ThreadPool::current_num_threads);
+        workers.resize_with(workers.len().max(threads), W::default);
         let Some(pool) = &self.0 else {
-            let mut state = states.pop().unwrap_or_default();
+            let mut buffer = B::default();
             for job in jobs {
-                work(job, &mut state).and_then(|()| consume(&mut state))?;
+                work(job, &mut workers[0], &mut buffer).and_then(|()| consume(&mut buffer))?;
             }
-            states.push(state);
             return Ok(());
         };
+        let workers: Vec<_> = workers.iter_mut().map(Mutex::new).collect();
+        let mut buffers = Vec::new();
         let (mut jobs, mut running) = (jobs.fuse(), VecDeque::new());
-        let queue = Mutex::new(VecDeque::<(J, S, mpsc::SyncSender<Result<S>>)>::new());
+        let queue = Mutex::new(VecDeque::<(J, B, mpsc::SyncSender<Result<B>>)>::new());
         let waiting = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         let work_on_next = || {
-            let Some((job, mut state, sender)) = waiting().pop_front() else {
+            let Some((job, mut buffer, sender)) = waiting().pop_front() else {
                 return false;
             };
+            let thread = pool.current_thread_index().map_or(0, |index| index + 1);
+            let mut worker = workers[thread]
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner);
             // After a failure no one listens any more.
-            drop(sender.send(work(job, &mut state).map(|()| state)));
+            drop(sender.send(work(job, &mut worker, &mut buffer).map(|()| buffer)));
             true
         };
         pool.in_place_scope_fifo(|scope| {
@@ -62,7 +70,7 @@ impl Scheduler {
                     .take(2 * pool.current_num_threads() + 6 - running.len())
                 {
                     let (sender, receiver) = mpsc::sync_channel(1);
-                    waiting().push_back((job, states.pop().unwrap_or_default(), sender));
+                    waiting().push_back((job, buffers.pop().unwrap_or_default(), sender));
                     scope.spawn_fifo(|_| {
                         work_on_next();
                     });
@@ -78,9 +86,10 @@ impl Scheduler {
                         Err(_) => break oldest.recv(),
                     }
                 };
-                let mut state = done.map_err(|_| Diagnostic::error("a worker thread failed"))??;
-                consume(&mut state)?;
-                states.push(state);
+                let mut buffer =
+                    done.map_err(|_| Diagnostic::error("a worker thread failed"))??;
+                consume(&mut buffer)?;
+                buffers.push(buffer);
             }
         })
     }

@@ -14,7 +14,9 @@ use crate::sample::value::Drawn;
 
 const REMEMBERED: usize = 1 << 12;
 
+/// Aligned, so that two threads never write to one cache line.
 #[derive(Default)]
+#[repr(align(128))]
 pub struct Worker {
     pub cursors: ByCommand<Cursor>,
     pub scratch: ByCommand<Vec<Scratch>>,

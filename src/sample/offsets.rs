@@ -21,6 +21,8 @@ enum Counts {
         sums: Vec<u64>,
         /// The counts themselves, a bit each, if none is above 1.
         bits: Option<Vec<u32>>,
+        /// The counts themselves, a byte each. Empty unless tabulated.
+        bytes: Vec<u8>,
     },
 }
 
@@ -60,8 +62,25 @@ impl Offsets {
                 count: Box::new(count),
                 sums,
                 bits: (largest <= 1).then_some(bits),
+                bytes: Vec::new(),
             },
         }
+    }
+
+    /// Spends up to [`PERIOD`] bytes to find the parents of children that come in no order.
+    pub fn tabulated(mut self) -> Self {
+        if let Counts::Drawn {
+            count,
+            bytes,
+            bits: None,
+            ..
+        } = &mut self.counts
+        {
+            let small =
+                (0..self.parents.min(PERIOD)).map(|parent| u8::try_from(count(parent)).ok());
+            *bytes = small.collect::<Option<_>>().unwrap_or_default();
+        }
+        self
     }
 
     /// Saturates, so that a caller can refuse an absurd total.
@@ -76,7 +95,10 @@ impl Offsets {
             Counts::Drawn {
                 bits: Some(bits), ..
             } => ((bits[(parent % PERIOD / STRIDE) as usize] >> (parent % STRIDE)) & 1).into(),
-            Counts::Drawn { count, .. } => count(parent % PERIOD),
+            Counts::Drawn { count, bytes, .. } => match bytes.get((parent % PERIOD) as usize) {
+                Some(&count) => count.into(),
+                None => count(parent % PERIOD),
+            },
         }
     }
 
@@ -84,7 +106,7 @@ impl Offsets {
     pub fn before(&self, parent: u64) -> u64 {
         match &self.counts {
             Counts::Constant(count) => parent.saturating_mul(*count),
-            Counts::Drawn { count, sums, bits } => {
+            Counts::Drawn { sums, bits, .. } => {
                 let (periods, rest) = (parent / PERIOD, parent % PERIOD);
                 let stored = periods
                     .saturating_mul(sums[sums.len() - 1])
@@ -94,7 +116,7 @@ impl Offsets {
                     return stored + u64::from(earlier.count_ones());
                 }
                 (rest - rest % STRIDE..rest)
-                    .fold(stored, |sum, parent| sum.saturating_add(count(parent)))
+                    .fold(stored, |sum, parent| sum.saturating_add(self.count(parent)))
             }
         }
     }
@@ -160,11 +182,12 @@ mod tests {
             (4, 0),
             (4, PERIOD - 50),
             (2, PERIOD - 50),
+            (300, PERIOD - 50),
             (4, (1 << 40) - 100),
         ] {
-            let offsets = Offsets::drawn(1 << 40, move |parent| {
-                Key::seed(1).stream(parent).below(bound)
-            });
+            let count = move |parent| Key::seed(1).stream(parent).below(bound);
+            let offsets = Offsets::drawn(1 << 40, count);
+            let tabulated = Offsets::drawn(1 << 40, count).tabulated();
             let (mut walking, mut next) = (None, offsets.before(first));
             for parent in first..first + 100 {
                 let children = offsets.children(parent, &mut None);
@@ -172,6 +195,7 @@ mod tests {
                 next = children.end;
                 for child in children {
                     assert_eq!(offsets.family(child, &mut None).parent, parent);
+                    assert_eq!(tabulated.family(child, &mut None).parent, parent);
                     assert_eq!(offsets.family(child, &mut walking).parent, parent);
                 }
             }
