@@ -141,6 +141,31 @@ fn shapes_past_a_limit_are_refused() {
     }
 }
 
+/// Each of the predicates brings the shape that names them all.
+fn mutual(predicates: usize) -> String {
+    let property = |at| {
+        format!(
+            "ex:S sh:targetSubjectsOf ex:p{at} ; sh:property [ sh:path ex:p{at} ; sh:maxCount 1 ] ."
+        )
+    };
+    numbered(predicates, property)
+        + "ex:S sh:targetObjectsOf ex:p0 ; sh:or ( [ sh:nodeKind sh:IRI ] [ sh:class ex:U ] ) ."
+}
+
+/// Classes that inherit a link to any of them, and a constraint on their type.
+fn hierarchy(classes: usize) -> String {
+    let class = |at| {
+        format!(
+            "ex:C{} a sh:NodeShape, rdfs:Class ; rdfs:subClassOf ex:C{} .",
+            at + 1,
+            at / 3
+        )
+    };
+    numbered(classes, class)
+        + "ex:C0 a sh:NodeShape, rdfs:Class ; sh:property [ sh:path ex:p ; sh:class ex:C0 ] ,
+            [ sh:path ( rdf:type ex:deprecated ) ; sh:maxCount 0 ] ."
+}
+
 #[test]
 fn what_is_just_within_the_limits_runs() {
     for (name, text) in [
@@ -159,6 +184,8 @@ fn what_is_just_within_the_limits_runs() {
         ),
         ("plan.grr", "REPEAT 1e9 { REPEAT 1e9 { } }".into()),
         ("shapes.ttl", chain(2000)),
+        ("shapes.ttl", mutual(30)),
+        ("shapes.ttl", hierarchy(1500)),
         ("shapes.ttl", property("sh:path ex:p ; sh:minLength 5000")),
     ] {
         let outcome = attempt(name, &text);

@@ -184,6 +184,18 @@ fn a_shape_can_count_the_instances_of_a_class() {
         ("sh:minCount 1 ; sh:maxCount 1", 1),
         ("sh:maxCount 12", 12),
         ("sh:minCount 50", 50),
+        (
+            "sh:qualifiedValueShape [ sh:class ex:U ] ; sh:qualifiedMinCount 1 ; sh:qualifiedMaxCount 2",
+            2,
+        ),
+        (
+            "sh:qualifiedValueShape [ sh:class ex:U ] ; sh:qualifiedMinCount 40",
+            40,
+        ),
+        (
+            "sh:qualifiedValueShape [ sh:class ex:U ] ; sh:qualifiedMaxCount 0 ; sh:maxCount 9",
+            9,
+        ),
     ] {
         let census = format!(
             "[] sh:targetNode ex:Catalogue ; sh:property [ sh:path [ sh:inversePath rdf:type ] ; {counts} ;

@@ -232,9 +232,9 @@ impl Builder<'_> {
             work,
             collect,
         )?;
-        self.helpers
-            .iter_mut()
-            .for_each(|worker| worker.scratch.0.clear());
+        for worker in &mut self.helpers {
+            *worker.scratch.of(at) = Vec::new();
+        }
         table.shrink();
         Ok(table)
     }

@@ -87,7 +87,7 @@ pub fn advise(solver: &mut Solver, roots: &Roots, notices: &mut Notices) {
             let is_vacuous = |&&branch: &&ShapeId| {
                 let formula = solver.theory.formulas.add(Node::Shape(branch));
                 !solver.theory.footprint(formula).steps.is_empty()
-                    && solver.theory.holds_when_empty(formula, 0)
+                    && solver.theory.holds_when_empty(formula)
             };
             if branches.iter().filter(is_vacuous).count() > 1 {
                 notices.add(

@@ -13,7 +13,8 @@ use crate::shacl::model::{Check, Shape, ShapeId, Shapes, Step, Target};
 pub struct Census {
     pub bounds: Bounds,
     pub shapes: Vec<ShapeId>,
-    /// The constraints that each instance must meet, by shape and position.
+    /// The constraints that each instance must meet, by shape and position. With a qualified
+    /// minimum, all instances are counted; with a qualified maximum of 0, none is.
     pub of_each: Vec<(ShapeId, usize)>,
 }
 
@@ -42,13 +43,22 @@ pub fn find(shapes: &Shapes, is_met: impl Fn(&ShapeId) -> bool) -> IndexMap<&Nam
 
 fn is_census(shape: &Shape) -> bool {
     let step = shape.path.as_ref().and_then(|path| path.as_step());
-    step == Some(Step::forward(rdf::TYPE).reversed())
-        && !shape.constraints.iter().any(|constraint| {
-            matches!(
-                constraint.check,
-                Check::HasValue(_) | Check::Qualified { .. } | Check::Pair(..) | Check::UniqueLang
-            )
-        })
+    let checks = || shape.constraints.iter().map(|constraint| &constraint.check);
+    // Whether the instances would have to differ from each other.
+    let divides = |check: &Check| match check {
+        Check::Qualified { siblings, .. } if !siblings.is_empty() => true,
+        Check::Qualified {
+            count,
+            is_max: true,
+            ..
+        } => checks()
+            .any(|other| matches!(other, Check::MinCount(least) if least > count && *count > 0)),
+        other => matches!(
+            other,
+            Check::HasValue(_) | Check::Pair(..) | Check::UniqueLang
+        ),
+    };
+    step == Some(Step::forward(rdf::TYPE).reversed()) && !checks().any(divides)
 }
 
 impl Census {
@@ -58,6 +68,19 @@ impl Census {
             match constraint.check {
                 Check::MinCount(least) => self.bounds.least = self.bounds.least.max(least),
                 Check::MaxCount(most) => self.bounds.limit(most),
+                Check::Qualified {
+                    count,
+                    is_max: true,
+                    ..
+                } if count > 0 => self.bounds.limit(count),
+                Check::Qualified {
+                    count,
+                    is_max: false,
+                    ..
+                } => {
+                    self.bounds.least = self.bounds.least.max(count);
+                    self.of_each.extend((count > 0).then_some((id, at)));
+                }
                 _ => self.of_each.push((id, at)),
             }
         }

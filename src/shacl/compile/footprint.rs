@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use oxrdf::vocab::rdf;
+use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Marker, Node, TRUE};
 use super::route::Route;
@@ -21,6 +22,8 @@ pub struct Footprint {
     /// It consists of tests on the term alone.
     pub is_flat: bool,
 }
+
+type Verdicts<'v> = &'v dyn Fn(Formula, &Node) -> Option<bool>;
 
 impl Theory<'_> {
     /// How odd the data looks if a shape is broken in this way. Leaving something out is least so.
@@ -93,21 +96,49 @@ impl Theory<'_> {
     }
 
     /// Whether the formula surely holds for a node without any triples, whatever term it is.
-    pub fn holds_when_empty(&mut self, formula: Formula, depth: usize) -> bool {
-        match (&*self.node(formula), formula.is_positive()) {
+    pub fn holds_when_empty(&mut self, formula: Formula) -> bool {
+        self.follows(formula, &|part, node| match (node, part.is_positive()) {
             (Node::Test(..), _)
-            | (Node::Instance(_) | Node::AtLeast(_, Route::Step(_), ..), true) => false,
-            (Node::Pair(_, Some(_), ..) | Node::UniqueLang(..), false) => false,
-            _ if depth > 40 => false,
-            _ => match &*self.meaning(formula) {
-                Meaning::All(parts) => parts
-                    .iter()
-                    .all(|&part| self.holds_when_empty(part, depth + 1)),
-                Meaning::Choice(branches, _) => branches
-                    .iter()
-                    .any(|&branch| self.holds_when_empty(branch, depth + 1)),
-            },
+            | (Node::Instance(_) | Node::AtLeast(_, Route::Step(_), ..), true)
+            | (Node::Pair(_, Some(_), ..) | Node::UniqueLang(..), false) => Some(false),
+            _ => None,
+        })
+    }
+
+    /// Whether the formula follows from the parts of its meaning that `known` decides.
+    pub fn follows(&mut self, formula: Formula, known: Verdicts) -> bool {
+        // Meanings share parts and run in circles, so a round visits each part once. What failed
+        // for want of a part still being visited gets another round.
+        let mut visited = FxHashMap::default();
+        loop {
+            let proven = visited.len();
+            if self.prove(formula, known, &mut visited) {
+                return true;
+            }
+            visited.retain(|_, holds| *holds);
+            if visited.len() == proven {
+                return false;
+            }
         }
+    }
+
+    fn prove(
+        &mut self,
+        formula: Formula,
+        known: Verdicts,
+        visited: &mut FxHashMap<Formula, bool>,
+    ) -> bool {
+        if let Some(holds) = known(formula, &self.node(formula)).or(visited.get(&formula).copied())
+        {
+            return holds;
+        }
+        visited.insert(formula, false);
+        let holds = match &*self.meaning(formula) {
+            Meaning::All(parts) => parts.iter().all(|&part| self.prove(part, known, visited)),
+            Meaning::Choice(parts, _) => parts.iter().any(|&part| self.prove(part, known, visited)),
+        };
+        visited.insert(formula, holds);
+        holds
     }
 }
 

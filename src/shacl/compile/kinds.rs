@@ -12,7 +12,6 @@ use super::search::Facts;
 use super::solution::{Identity, Kind, KindId, Source};
 use super::solver::Solver;
 use super::terms::Tests;
-use super::theory::Meaning;
 use crate::shacl::model::{NodeKinds, Step, Test};
 
 const MOST_KINDS: usize = 50_000;
@@ -237,42 +236,38 @@ impl Solver<'_> {
     }
 
     /// Whether every node of the kind is known to meet the formula.
-    pub fn entails(&mut self, kind: KindId, formula: Formula, depth: usize) -> bool {
-        let Kind {
-            facts, identity, ..
-        } = &self.kinds[kind];
-        match &*self.theory.node(formula) {
-            _ if facts.held.contains(&formula) => true,
-            Node::Instance(_) => !formula.is_positive() && !facts.held.contains(&!formula),
-            Node::Test(test, _) => {
-                let example: Term = match identity {
-                    Identity::Fixed(iri) => iri.clone().into(),
-                    Identity::Blank => BlankNode::new_unchecked("node").into(),
-                    _ if matches!(
-                        test,
-                        Test::MinLength(_) | Test::MaxLength(_) | Test::Pattern(_)
-                    ) =>
-                    {
-                        return false;
-                    }
-                    _ => NamedNode::new_unchecked("urn:graphplan:node").into(),
-                };
-                test.holds(&example) == formula.is_positive()
-            }
-            Node::Marker(marker) => formula.is_positive() && matches!(marker, Marker::Mention(..)),
-            Node::All(_) | Node::Any(..) | Node::First(..) | Node::Shape(_) | Node::Class(..)
-                if depth < 20 =>
-            {
-                match &*self.theory.meaning(formula) {
-                    Meaning::All(parts) => parts
-                        .iter()
-                        .all(|&part| self.entails(kind, part, depth + 1)),
-                    Meaning::Choice(branches, _) => branches
-                        .iter()
-                        .any(|&branch| self.entails(kind, branch, depth + 1)),
-                }
-            }
-            _ => false,
-        }
+    pub fn entails(&mut self, kind: KindId, formula: Formula) -> bool {
+        let kind = &self.kinds[kind];
+        self.theory
+            .follows(formula, &|part, node| meets(kind, part, node))
     }
+}
+
+/// `None` where that depends on the formula's meaning.
+fn meets(kind: &Kind, formula: Formula, node: &Node) -> Option<bool> {
+    let held = &kind.facts.held;
+    Some(match node {
+        _ if held.contains(&formula) => true,
+        Node::Instance(_) => !formula.is_positive() && !held.contains(&!formula),
+        Node::Test(test, _) => {
+            let example: Term = match &kind.identity {
+                Identity::Fixed(iri) => iri.clone().into(),
+                Identity::Blank => BlankNode::new_unchecked("node").into(),
+                _ if matches!(
+                    test,
+                    Test::MinLength(_) | Test::MaxLength(_) | Test::Pattern(_)
+                ) =>
+                {
+                    return Some(false);
+                }
+                _ => NamedNode::new_unchecked("urn:graphplan:node").into(),
+            };
+            test.holds(&example) == formula.is_positive()
+        }
+        Node::Marker(marker) => formula.is_positive() && matches!(marker, Marker::Mention(..)),
+        Node::All(_) | Node::Any(..) | Node::First(..) | Node::Shape(_) | Node::Class(..) => {
+            return None;
+        }
+        _ => false,
+    })
 }

@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Term};
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 
 use super::clash::Clash;
 use super::demands::Demands;
@@ -145,7 +146,7 @@ impl Solver<'_> {
     ) -> Result<Vec<Property>, Clash> {
         for &held in &facts.held {
             if matches!(*self.theory.node(held), Node::Test(..) | Node::Instance(_))
-                && !self.entails(kind, held, 0)
+                && !self.entails(kind, held)
             {
                 return Err(Clash::limit(
                     "a path leads back to the node, which does not fit it",
@@ -294,14 +295,8 @@ impl Solver<'_> {
             demands.at_least(1, is_class, origin);
         }
         // A further type must not bring shapes with it that the kind does not meet.
-        let known = self
-            .theory
-            .by_class
-            .keys()
-            .chain(self.theory.above.keys())
-            .map(|&class| Term::from(class.clone()));
-        let mut foreign: Vec<Term> = known.filter(|class| !types.contains(class)).collect();
-        foreign.sort_by_cached_key(Term::to_string);
+        let mut foreign = self.classes_on_offer(&demands);
+        foreign.retain(|class| !types.contains(class));
         let is_iri = Test::NodeKind(crate::shacl::model::NodeKinds {
             blank: false,
             iri: true,
@@ -313,6 +308,34 @@ impl Solver<'_> {
         ]);
         demands.is_mentioned &= types.is_empty();
         self.property(kind, steps, &demands)
+    }
+
+    /// The classes of the shapes that a value could turn out to be. An ontology has thousands, so
+    /// all count only where a pattern or a length could spell any of them.
+    fn classes_on_offer(&mut self, demands: &Demands) -> Vec<Term> {
+        let of_types = self.theory.implied_by(&Step::forward(rdf::TYPE).reversed());
+        let (mut listed, mut is_spelt) = (FxHashSet::default(), false);
+        for &formula in demands
+            .of_each
+            .iter()
+            .chain(demands.quotas.keys())
+            .chain([&of_types])
+        {
+            for test in &self.theory.footprint(formula).tests {
+                match test {
+                    Test::In(terms) => listed.extend(terms.iter().cloned()),
+                    Test::Pattern(_) | Test::MinLength(_) | Test::MaxLength(_) => is_spelt = true,
+                    _ => {}
+                }
+            }
+        }
+        let known = self.theory.by_class.keys().chain(self.theory.above.keys());
+        let mut classes: Vec<Term> = known
+            .map(|&class| Term::from(class.clone()))
+            .filter(|class| is_spelt || listed.contains(class))
+            .collect();
+        classes.sort_by_cached_key(Term::to_string);
+        classes
     }
 
     /// `sh:equals` on a node shape: the one value is the node.
@@ -354,7 +377,7 @@ impl Solver<'_> {
             .chain(required)
             .chain([self.theory.implied_by(&steps[0].reversed())])
             .collect();
-        unmet.retain(|&demand| !self.entails(kind, demand, 0));
+        unmet.retain(|&demand| !self.entails(kind, demand));
         if !unmet.is_empty() {
             return Err(Clash {
                 is_about_identity: true,
@@ -398,7 +421,7 @@ impl Solver<'_> {
             self.theory.implied_by(&step.reversed()),
         ]);
         let fits = both.iter().all(|demands| demands.quotas.len() == 1)
-            && goal.into_iter().all(|part| self.entails(kind, part, 0));
+            && goal.into_iter().all(|part| self.entails(kind, part));
         let can_grow = count == 1
             || (self.kinds[kind].supply.bounds.least == 0
                 && !matches!(self.kinds[kind].identity, Identity::Fixed(_)));

@@ -486,7 +486,7 @@ impl Solver<'_> {
             _ => Vec::new(),
         });
         let mut unmet: Vec<Formula> = demands.collect();
-        unmet.retain(|&demand| !self.entails(subject, demand, 0));
+        unmet.retain(|&demand| !self.entails(subject, demand));
         if unmet.is_empty() {
             return Ok(());
         }

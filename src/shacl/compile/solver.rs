@@ -264,7 +264,7 @@ impl<'a> Solver<'a> {
         let obstacle = own
             .iter()
             .copied()
-            .find(|&formula| !self.theory.holds_when_empty(formula, 0));
+            .find(|&formula| !self.theory.holds_when_empty(formula));
         if let Some(listed) = tests.listed() {
             return self.listed(facts, tests, listed, obstacle.is_none() && !is_subject);
         }

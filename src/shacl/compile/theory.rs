@@ -142,7 +142,10 @@ impl<'a> Theory<'a> {
         }
         let of_each = census.of_each.clone().into_iter();
         of_each
-            .map(|(id, at)| self.constraint(id, at, None))
+            .map(|(id, at)| match self.shapes.all[id].constraints[at].check {
+                Check::Qualified { is_max: false, .. } => self.qualifying(id, at),
+                _ => self.constraint(id, at, None),
+            })
             .collect()
     }
 
@@ -164,6 +167,10 @@ impl<'a> Theory<'a> {
             .constraints
             .iter()
             .any(|constraint| matches!(constraint.check, Check::MinCount(1..)));
+        let is_forbidden = shape
+            .constraints
+            .iter()
+            .any(|constraint| matches!(constraint.check, Check::MaxCount(0)));
         match route {
             Some(Route::Step(step)) if !shape.is_deactivated => {
                 parts.insert(0, self.formulas.marker(Marker::Mention(step, Some(id))))
@@ -171,6 +178,7 @@ impl<'a> Theory<'a> {
             Some(route)
                 if self.fill != Fill::Minimal
                     && !shape.is_deactivated
+                    && !is_forbidden
                     && (route.ends_in_list() || !has_minimum) =>
             {
                 let counts = if route.ends_in_list() { 1..=3 } else { 1..=1 };
@@ -182,6 +190,17 @@ impl<'a> Theory<'a> {
                 parts.push(self.formulas.first(wishes, None));
             }
             _ => {}
+        }
+        self.formulas.all(parts)
+    }
+
+    /// What a value meets that counts towards a qualified constraint.
+    fn qualifying(&mut self, id: ShapeId, at: usize) -> Formula {
+        let check = &self.shapes.all[id].constraints[at].check;
+        let mut shape = |id: &ShapeId| self.formulas.add(Node::Shape(*id));
+        let mut parts: Vec<Formula> = check.shapes().iter().map(&mut shape).collect();
+        if let Check::Qualified { siblings, .. } = check {
+            parts.extend(siblings.iter().map(|sibling| !shape(sibling)));
         }
         self.formulas.all(parts)
     }
@@ -221,17 +240,9 @@ impl<'a> Theory<'a> {
                 let counted = formulas.is(value.clone(), origin);
                 return at_least(formulas, 1, counted);
             }
-            Check::Qualified {
-                siblings,
-                count,
-                is_max,
-                ..
-            } => {
-                let others: Vec<Formula> = siblings
-                    .iter()
-                    .map(|&sibling| !formulas.add(Node::Shape(sibling)))
-                    .collect();
-                let counted = formulas.all(members.into_iter().chain(others));
+            Check::Qualified { count, is_max, .. } => {
+                let counted = self.qualifying(id, at);
+                let formulas = &mut self.formulas;
                 return if *is_max {
                     !at_least(formulas, count.saturating_add(1), counted)
                 } else {

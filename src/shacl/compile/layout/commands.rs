@@ -6,13 +6,12 @@ use super::Roots;
 use super::declarations::{amount, remark};
 use super::names::{self, Names};
 use super::populations::{Link, Mode, Populations};
+use super::widening::Widening;
 use crate::diagnostic::Span;
 use crate::plan::ast::{
     self, Clause, Command, Commented, Create, Edge, Member, Plan, Selector, Statement, Token,
 };
 use crate::plan::expr::Expr;
-use crate::shacl::compile::footprint::steps_of;
-use crate::shacl::compile::formula::{Marker, Node};
 use crate::shacl::compile::solution::{KindId, Source};
 use crate::shacl::compile::solver::Solver;
 use crate::shacl::model::Step;
@@ -48,11 +47,12 @@ pub fn write(
         .partition(|link| link.mode == Mode::Children);
     children.sort_by_key(|link| position[&link.owner]);
     others.sort_by_key(|link| names.kinds.get_index_of(&link.owner));
+    let mut widening = Widening::new(names);
     for (links, title) in [(children, "New nodes for each"), (others, "Links from")] {
         for same_owner in links.chunk_by(|a, b| a.owner == b.owner) {
             let commands = same_owner.iter().map(|link| Commented {
                 comments: remark(solver, link.shape).into_iter().collect(),
-                node: Statement::Command(command(solver, link, names)),
+                node: Statement::Command(command(solver, link, names, &mut widening)),
                 remark: None,
             });
             section(
@@ -76,7 +76,7 @@ fn section(plan: &mut Plan, title: &str, mut items: Vec<Commented<Statement>>) {
     plan.items.extend(items);
 }
 
-fn command(solver: &mut Solver, link: &Link, names: &Names) -> Command {
+fn command(solver: &mut Solver, link: &Link, names: &Names, widening: &mut Widening) -> Command {
     let owner = names.of(link.owner);
     let mut source = Member::of(owner.clone(), None);
     source.selectors[0].branch = link
@@ -123,7 +123,7 @@ fn command(solver: &mut Solver, link: &Link, names: &Names) -> Command {
         _ => link
             .targets()
             .iter()
-            .map(|&target| widest_name(solver, link, target, names))
+            .map(|&target| widening.name(solver, link, target))
             .collect::<indexmap::IndexSet<_>>()
             .into_iter()
             .collect(),
@@ -194,62 +194,4 @@ fn command(solver: &mut Solver, link: &Link, names: &Names) -> Command {
         connect,
         ..Command::default()
     }
-}
-
-/// The class that the link asks for, if every instance of it would do; else the kind itself.
-fn widest_name(solver: &mut Solver, link: &Link, target: KindId, names: &Names) -> NamedNode {
-    let goal: Vec<_> = link
-        .group
-        .goal
-        .iter()
-        .copied()
-        .filter(|&part| !matches!(*solver.theory.node(part), Node::Marker(Marker::Given(..))))
-        .collect();
-    let asked = solver
-        .theory
-        .unfolded(goal.iter().copied(), false)
-        .into_iter()
-        .filter(|part| part.is_positive());
-    let asked: Vec<NamedNode> = asked
-        .filter_map(|part| {
-            if let Node::Class(class, _) = &*solver.theory.node(part) {
-                Some(class.clone())
-            } else {
-                None
-            }
-        })
-        .collect();
-    let is_free = link.mode == Mode::Shared && !link.group.is_exact;
-    let suits = |class: &NamedNode| {
-        let kinds = names.instances.get(class).map_or(&[][..], Vec::as_slice);
-        kinds.contains(&target)
-            && !names.fixed.contains(class)
-            && solver
-                .existing
-                .is_none_or(|existing| existing.instances(class).is_empty())
-            && kinds.iter().all(|&kind| {
-                let minds_links = |solver: &mut Solver| {
-                    let facts = solver.kinds[kind].facts.clone();
-                    let mut steps: Vec<Step> = facts
-                        .held
-                        .iter()
-                        .flat_map(|&held| steps_of(&solver.theory.node(held)))
-                        .collect();
-                    facts.open.iter().for_each(|&open| {
-                        steps.extend(solver.theory.footprint(open).steps.iter().cloned())
-                    });
-                    link.steps
-                        .iter()
-                        .any(|step| step.is_inverse || steps.contains(&step.reversed()))
-                };
-                kind == target
-                    || (!minds_links(solver)
-                        && goal.iter().all(|&part| solver.entails(kind, part, 0)))
-            })
-    };
-    asked
-        .into_iter()
-        .filter(|_| is_free)
-        .find(suits)
-        .unwrap_or_else(|| names.of(target))
 }

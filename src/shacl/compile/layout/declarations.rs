@@ -142,7 +142,11 @@ fn block(solver: &mut Solver, id: KindId) -> Block {
                 .iter()
                 .any(|group| matches!(group.source, Source::Terms(..)))
     };
-    let hint = |property: &Property| realism::suggestion(&property.steps[0].predicate, &types);
+    let hint = |property: &Property| {
+        let is_link = |group: &Group| matches!(group.source, Source::Nodes(_));
+        (!property.groups.iter().all(is_link))
+            .then(|| realism::suggestion(&property.steps[0].predicate, &types))?
+    };
     let siblings = properties
         .iter()
         .map(|(_, property)| property)

@@ -5,6 +5,7 @@ mod declarations;
 mod names;
 mod populations;
 mod roots;
+mod widening;
 
 pub use roots::Roots;
 

@@ -430,12 +430,13 @@ impl Populations {
 
     fn unlimited_size(&self, kind: KindId, roots: &Roots) -> Option<Expr> {
         let floor = self.floors.get(&kind).copied().unwrap_or(0);
-        let is_child = self
-            .links
-            .iter()
-            .any(|link| link.mode == Mode::Children && link.targets() == [kind]);
+        let is_child = || {
+            self.links
+                .iter()
+                .any(|link| link.mode == Mode::Children && link.targets() == [kind])
+        };
         let scaled = match (self.per_unit.get(&kind), roots.top.get(&kind)) {
-            (Some(_), _) if is_child => return None,
+            (Some(_), _) if is_child() => return None,
             (Some(&nodes), _) => {
                 return Some(
                     Expr::from(Syntax::Param("units".into()))
