@@ -105,6 +105,8 @@ pub struct Diagnostic(Box<Details>);
 struct Details {
     message: String,
     is_warning: bool,
+    /// A further place of another diagnostic, in another file.
+    is_note: bool,
     io_kind: Option<std::io::ErrorKind>,
     help: Option<String>,
     first_place: Option<String>,
@@ -173,7 +175,8 @@ impl Diagnostic {
             .as_ref()
             .is_some_and(|own| !Arc::ptr_eq(&own.inner().0, source))
         {
-            let elsewhere = Self::error("see also").with_severity(self.0.is_warning);
+            let mut elsewhere = Self::error("see also");
+            elsewhere.0.is_note = true;
             self.0.related.push(elsewhere.label(span, text));
         } else {
             self.0.source = Some(NamedSource::new(&source.name, SourceText(source.clone())));
@@ -213,8 +216,14 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn is_warning(&self) -> bool {
-        self.0.is_warning
+    /// Itself, and then each related one.
+    pub(crate) fn flattened(&self) -> Vec<Self> {
+        let mut own = self.clone();
+        let related = std::mem::take(&mut own.0.related);
+        [own]
+            .into_iter()
+            .chain(related.iter().flat_map(Self::flattened))
+            .collect()
     }
 
     pub(crate) fn message(&self) -> &str {
@@ -282,7 +291,9 @@ impl std::error::Error for Diagnostic {}
 
 impl miette::Diagnostic for Diagnostic {
     fn severity(&self) -> Option<Severity> {
-        Some(if self.0.is_warning {
+        Some(if self.0.is_note {
+            Severity::Advice
+        } else if self.0.is_warning {
             Severity::Warning
         } else {
             Severity::Error

@@ -8,6 +8,7 @@ mod infer;
 mod language;
 mod limits;
 mod manual;
+mod mistakes;
 mod owl;
 mod queries;
 mod random_shapes;

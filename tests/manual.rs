@@ -32,7 +32,10 @@ fn examples(name: &str) -> Vec<Example> {
 #[test]
 fn the_examples_of_the_language_run_without_a_warning() {
     let (folder, mut plans) = (Folder::with(&[]), 0);
-    for example in examples("docs/language.md") {
+    for example in ["README.md", "docs/language.md"]
+        .into_iter()
+        .flat_map(examples)
+    {
         let file = example.caption.strip_prefix('`');
         if let Some(name) = file.and_then(|rest| rest.strip_suffix("`:")) {
             folder.write(name, &example.text);

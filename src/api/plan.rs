@@ -139,6 +139,11 @@ impl Plan {
                     "--data applies to shapes, and only plans were given",
                 )
                 .help(r#"in a plan, write `LOAD "file"`"#));
+            } else if options.owl || options.fill != Fill::default() {
+                let flag = if options.owl { "--owl" } else { "--fill" };
+                warnings.push(Diagnostic::warning(format!(
+                    "{flag} has no effect, since only plans were given"
+                )));
             }
             for input in plans {
                 let next = parse(&input.into_source()?, &tree)?;

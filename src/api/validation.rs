@@ -49,8 +49,12 @@ impl Validation {
         let shapes = read_shapes(&read_located(shapes)?, &mut warnings)?;
         if shapes.all.is_empty() {
             return Err(
-                Diagnostic::error(format!("there are no SHACL shapes in {names}"))
-                    .help("the data and the shapes may have been swapped"),
+                Diagnostic::error(format!("there are no SHACL shapes in {names}")).help(
+                    warnings.last().map_or(
+                        "the data and the shapes may have been swapped".into(),
+                        |warning| format!("{warning:#}"),
+                    ),
+                ),
             );
         }
         shapes

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::console::Console;
+use super::console::{self, Console, counted};
 use super::inputs::{Inputs, Size};
 use crate::api::plan::Plan;
 use crate::api::run::RunOptions;
@@ -39,12 +39,17 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
     let program = arguments.inputs.program(&plan, &options, console)?;
     let (kinds, commands) = (program.kinds.len(), plan.tree.commands().len());
     if arguments.shapes.is_empty() {
-        console.warn(&engine::rehearse(program, options.settings()?.threads)?);
-        console.say(&format!("no errors: {kinds} kinds, {commands} commands"));
+        let warnings = engine::rehearse(program, options.settings()?.threads)?;
+        arguments.inputs.warn(&warnings, console)?;
+        console.say(&format!(
+            "no errors: {}, {}",
+            counted(kinds, "kind"),
+            counted(commands, "command")
+        ));
         return Ok(Verdict::Done);
     }
     let (mut specimen, mut warnings) = (sample(&plan, &options, SAMPLE_SCALE)?, Vec::new());
-    console.warn(&specimen.warnings);
+    arguments.inputs.warn(&specimen.warnings, console)?;
     let shapes = arguments
         .shapes
         .iter()
@@ -55,7 +60,7 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         shapes,
         warnings,
     )?;
-    console.warn(validation.warnings());
+    arguments.inputs.warn(validation.warnings(), console)?;
     let failures = report::grouped(&validation.findings)
         .into_iter()
         .map(|group| {
@@ -78,6 +83,10 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
     Ok(super::validate::conclude(
         &validation,
         &failures.collect::<Vec<_>>(),
+        &format!(
+            " of a sample at scale {}",
+            console::scale(specimen.program.scale)
+        ),
         console,
     ))
 }

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::Verdict;
-use super::console::Console;
+use super::console::{Console, counted};
 use super::inputs::Inputs;
 use crate::api::run::RunOptions;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::output::file::Output;
+use crate::output::format::Format;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -24,7 +25,15 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
-    let (mut plan, path) = (arguments.inputs.plan(console)?, arguments.output.as_deref());
+    let path = arguments.output.as_deref();
+    if let Some(path) = path.filter(|path| Format::of_path(path).is_some()) {
+        return Err(Diagnostic::error(format!(
+            "`compile` writes a plan, and {} would be taken for RDF",
+            path.display()
+        ))
+        .help("give it the extension .grr; for RDF, use `graphplan run`"));
+    }
+    let mut plan = arguments.inputs.plan(console)?;
     let program = arguments
         .inputs
         .program(&plan, &RunOptions::default(), console)?;
@@ -36,10 +45,10 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
     Output::create(path, &arguments.inputs.files(&program))?.put(plan.to_string().as_bytes())?;
     if let Some(path) = path {
         console.say(&format!(
-            "wrote {}: {} kinds, {} commands",
+            "wrote {}: {}, {}",
             path.display(),
-            program.kinds.len(),
-            plan.tree.commands().len()
+            counted(program.kinds.len(), "kind"),
+            counted(plan.tree.commands().len(), "command")
         ));
     }
     Ok(Verdict::Done)

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use miette::{GraphicalReportHandler, GraphicalTheme};
+use miette::{GraphicalReportHandler, GraphicalTheme, Severity};
 
 use crate::diagnostic::Diagnostic;
 
@@ -36,16 +36,18 @@ impl Console {
         let handler = GraphicalReportHandler::new_themed(theme)
             .with_wrap_lines(false)
             .with_links(false);
-        let mut text = String::new();
-        if handler.render_report(&mut text, diagnostic).is_err() {
-            text = format!("{diagnostic:#}\n");
+        for part in diagnostic.flattened() {
+            let mut text = String::new();
+            if handler.render_report(&mut text, &part).is_err() {
+                text = format!("{part:#}\n");
+            }
+            let heading = match miette::Diagnostic::severity(&part) {
+                Some(Severity::Advice) => "",
+                Some(Severity::Warning) => "warning:\n",
+                _ => "error:\n",
+            };
+            self.print(&format!("{heading}{}", text.trim_start_matches('\n')));
         }
-        let severity = if diagnostic.is_warning() {
-            "warning"
-        } else {
-            "error"
-        };
-        self.print(&format!("{severity}:\n{}", text.trim_start_matches('\n')));
     }
 
     pub fn warn(&self, warnings: &[Diagnostic]) {
@@ -88,6 +90,23 @@ impl Console {
 /// `1,234,567`
 pub fn grouped(number: u64) -> String {
     indicatif::HumanCount(number).to_string()
+}
+
+/// `1 triple`, `1,234 triples`
+pub fn counted(number: impl TryInto<u64>, noun: &str) -> String {
+    match number.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        number => format!("{} {noun}s", grouped(number)),
+    }
+}
+
+/// `1,000,000`, or `0.5`
+pub fn scale(scale: f64) -> String {
+    if scale.fract() == 0.0 && scale < 1e18 {
+        grouped(scale as u64)
+    } else {
+        scale.to_string()
+    }
 }
 
 /// `12.3 MB`

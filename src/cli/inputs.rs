@@ -1,6 +1,6 @@
 //! The arguments that lead to a plan, which several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -9,6 +9,7 @@ use crate::api::plan::{CompileOptions, Plan, refuse_warnings};
 use crate::api::run::RunOptions;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::Program;
+use crate::rdf::input::extension;
 use crate::shacl::compile::Fill;
 
 #[derive(clap::Args)]
@@ -25,7 +26,7 @@ pub struct Inputs {
     /// Read the RDF inputs as an RDFS or OWL ontology, not as shapes
     #[arg(long, conflicts_with_all = ["fill", "data"])]
     owl: bool,
-    /// Refuse the input if there is any warning about it
+    /// Fail if there is any warning
     #[arg(long)]
     strict: bool,
     /// Give a PARAM of the plan another value
@@ -90,6 +91,10 @@ impl Inputs {
         let mut plan = Plan::load(&self.inputs, &options)?;
         console.warn(plan.warnings());
         for line in &self.tune {
+            if extension(Path::new(line)) == "grr" && Path::new(line).is_file() {
+                return Err(Diagnostic::error("--tune takes one line, not a file")
+                    .help(format!("give {line} as a further input, without --tune")));
+            }
             let has_keyword = line
                 .split_whitespace()
                 .next()
@@ -113,11 +118,16 @@ impl Inputs {
     pub fn program(&self, plan: &Plan, options: &RunOptions, console: &Console) -> Result<Program> {
         let mut warnings = Vec::new();
         let program = plan.program(options, &mut warnings)?;
+        self.warn(&warnings, console).map(|()| program)
+    }
+
+    /// Shows the warnings, or with `--strict` fails on them.
+    pub fn warn(&self, warnings: &[Diagnostic], console: &Console) -> Result<()> {
         if self.strict {
-            refuse_warnings(&warnings)?;
+            refuse_warnings(warnings)?;
         }
-        console.warn(&warnings);
-        Ok(program)
+        console.warn(warnings);
+        Ok(())
     }
 
     /// The names of the inputs, without their folders.

@@ -27,7 +27,7 @@ Examples:
   graphplan run plan.grr --scale 1e7 -o data.nt.gz     run it
   graphplan validate data.ttl --shapes shapes.ttl      check any data
 
-Exit status: 0 done, 1 the data does not conform, 2 refused or failed.";
+Exit status: 0 done, 1 the data does not conform, 2 refused or failed, 130 interrupted.";
 
 /// Synthetic RDF that conforms to your SHACL shapes, from a plan that you can edit
 #[derive(Parser)]
@@ -35,7 +35,7 @@ Exit status: 0 done, 1 the data does not conform, 2 refused or failed.";
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// Print only errors: no progress, warnings or summary
+    /// Print no progress, warnings or summary
     #[arg(short, long, global = true)]
     quiet: bool,
 }

@@ -130,18 +130,18 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
     });
     bar.finish_and_clear();
     let report = report?;
+    arguments.inputs.warn(&report.warnings, console)?;
     output.finish()?;
-    console.warn(&report.warnings);
     if arguments.stats {
         console.print(&statistics(&report));
     }
     let (triples, bytes, time) = (
-        grouped(report.triples),
+        console::counted(report.triples, "triple"),
         console::bytes(report.bytes),
         started.elapsed(),
     );
     console.say(&format!(
-        "wrote {triples} triples ({bytes}) in {:.2} s, {}",
+        "wrote {triples} ({bytes}) in {:.2} s, {}",
         time.as_secs_f64(),
         console::rate(report.triples, time)
     ));

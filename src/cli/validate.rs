@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::console::{Console, grouped};
+use super::console::{Console, counted};
 use crate::api::validation::Validation;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::output::file::Output;
+use crate::output::format::{Compression, Format};
 use crate::rdf::input::Input;
 use crate::rdf::read::read_data;
 
@@ -42,6 +43,16 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         let (data, ontology) = (&arguments.data, &arguments.ontology);
         return super::ontology::validate(data, ontology, arguments.unique_names, console);
     }
+    if let Some(path) = &arguments.report
+        && (Format::of_path(path).is_some_and(|format| format != Format::Turtle)
+            || Compression::of_path(path) != Compression::None)
+    {
+        return Err(Diagnostic::error(format!(
+            "the report is plain Turtle, which {} would not say",
+            path.display()
+        ))
+        .help("give it the extension .ttl"));
+    }
     let mut warnings = Vec::new();
     let inputs = [&arguments.data[..], &arguments.shapes[..]].concat();
     let output = arguments
@@ -59,18 +70,19 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
     if let Some(output) = output {
         output.put(validation.report().as_bytes())?;
     }
-    Ok(conclude(&validation, &validation.failures(), console))
+    Ok(conclude(&validation, &validation.failures(), "", console))
 }
 
-/// Shows the failures and a closing line.
+/// Shows the failures and a closing line, in which `origin` follows the number of triples.
 pub fn conclude(
     validation: &Validation,
-    failures: &[crate::Diagnostic],
+    failures: &[Diagnostic],
+    origin: &str,
     console: &Console,
 ) -> Verdict {
-    let triples = grouped(validation.data.facts().len() as u64);
+    let triples = counted(validation.data.facts().len(), "triple") + origin;
     if validation.conforms() {
-        console.say(&format!("conforms: {triples} triples"));
+        console.say(&format!("conforms: {triples}"));
         return Verdict::Done;
     }
     console.warn(&failures[..failures.len().min(MOST_SHOWN)]);
@@ -79,10 +91,10 @@ pub fn conclude(
     } else {
         String::new()
     };
-    let results = grouped(validation.findings.len() as u64);
+    let results = counted(validation.findings.len(), "result");
     console.say(&format!(
-        "does not conform: {results} results from {} constraints in {triples} triples{hidden}",
-        failures.len()
+        "does not conform: {results} from {} in {triples}{hidden}",
+        counted(failures.len(), "constraint")
     ));
     Verdict::DoesNotConform
 }

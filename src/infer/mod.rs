@@ -173,7 +173,7 @@ fn uniform_outlines(chosen: &Selection, data: &Data) -> Result<Vec<Outline>> {
     if classes.is_empty() {
         let predicate = data.graph.show(data.graph.facts()[0][1]);
         return Err(Diagnostic::error("no node of the data has an rdf:type, so there are no classes to make shapes for")
-            .help(format!("choose the nodes of a shape yourself: --query 'SELECT ?x WHERE {{ ?x {predicate} ?value }}', or --node IRI")));
+            .help(format!("choose the nodes of a shape yourself: --query 'SELECT ?x WHERE {{ ?x {predicate} ?value }}', or --node IRI; for an RML mapping, add --rml")));
     }
     let of_class = |class| {
         let class = data.name(class);

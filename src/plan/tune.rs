@@ -5,7 +5,7 @@ use oxrdf::NamedNode;
 
 use super::ast::*;
 use super::expr::{Expr, Operator, Syntax};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, some_of};
 use crate::rdf::graph::reachable;
 
 impl Plan {
@@ -64,12 +64,16 @@ impl Plan {
         let known = self.kind_names();
         if !known.contains(&tune.kind.iri) {
             let name = self.prefixes.iri(&tune.kind.iri);
+            let names: Vec<String> = known.iter().map(|kind| self.prefixes.iri(kind)).collect();
             return Err(Diagnostic::at(
                 &tune.kind.span,
                 format!("the plan has no kind or class {name}"),
             )
-            .help("`graphplan compile` prints the plan with its kinds")
-            .suggest(&name, known.iter().map(|kind| self.prefixes.iri(kind))));
+            .help(format!(
+                "it has {}; `graphplan compile` prints it",
+                some_of(&names, 12)
+            ))
+            .suggest(&name, names));
         }
         let below = |class: NamedNode| {
             let kinds = self
@@ -140,7 +144,7 @@ impl Plan {
             .collect();
         let help = match names.is_empty() {
             true => format!("{kind} has no lines or links of its own"),
-            false => format!("it has {}", crate::diagnostic::some_of(&names, 12)),
+            false => format!("it has {}", some_of(&names, 12)),
         };
         Err(Diagnostic::at(
             &predicate.span,
@@ -227,7 +231,16 @@ impl Plan {
                             .flat_map(|member| &member.selectors)
                             .any(|made| kinds.contains(&made.kind.iri))
                     {
-                        create.amount.count = count.clone();
+                        let is_share = needs_top_level && matches!(count.form, Syntax::Percent(_));
+                        create.amount.count = match create.amount.count.clone() {
+                            _ if !is_share => count.clone(),
+                            old @ Expr {
+                                form: Syntax::Binary(..),
+                                ..
+                            } => Expr::from(Syntax::Group(Box::new(old)))
+                                .binary(Operator::Times, count.clone()),
+                            old => old.binary(Operator::Times, count.clone()),
+                        };
                         is_found = true;
                     }
                     Ok(())

@@ -248,6 +248,13 @@ fn detect_format(input: &Input) -> Result<RdfFormat> {
                 .help("a web page that shows the file was saved; download the raw file instead"),
         );
     }
+    if ["shex", "shexc"].contains(&input.extension.as_str()) {
+        return Err(Diagnostic::error(format!(
+            "{} is ShEx, which graphplan writes and does not read",
+            input.name
+        ))
+        .help("give the shapes as SHACL"));
+    }
     let after = |open: char| head.strip_prefix(open).map(str::trim_start);
     let is_json = after('{').is_some_and(|rest| rest.starts_with(['"', '}']))
         || after('[').is_some_and(|rest| rest.starts_with('{') || rest.trim_end() == "]");

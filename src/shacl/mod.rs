@@ -5,5 +5,6 @@ pub(crate) mod model;
 pub(crate) mod notices;
 pub(crate) mod read;
 pub(crate) mod report;
+mod slips;
 pub(crate) mod validate;
 pub(crate) mod write;

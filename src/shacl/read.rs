@@ -50,7 +50,6 @@ pub fn read_shapes(graph: &Graph, warnings: &mut Vec<Diagnostic>) -> Result<Shap
         all.push(reader.shape(node)?);
     }
     check_nesting(&all)?;
-    warnings.extend(reader.notices.into_warnings());
     let subclass = graph.id(rdfs::SUB_CLASS_OF);
     let axioms = graph
         .facts()
@@ -59,11 +58,14 @@ pub fn read_shapes(graph: &Graph, warnings: &mut Vec<Diagnostic>) -> Result<Shap
     let subclasses = axioms.filter_map(|&[class, _, above]| {
         Some((graph.iri(class)?.clone(), graph.iri(above)?.clone()))
     });
-    Ok(Shapes {
+    let shapes = Shapes {
         all,
         subclasses: subclasses.collect(),
         prefixes: graph.prefixes.clone(),
-    })
+    };
+    super::slips::note(&shapes, &mut reader.notices);
+    warnings.extend(reader.notices.into_warnings());
+    Ok(shapes)
 }
 
 fn check_nesting(all: &[Shape]) -> Result<()> {

@@ -99,7 +99,7 @@ fn text(forecast: &Forecast) -> String {
         .collect();
     let mut text = format!(
         "At scale {}{}:\n{}\n\nNodes of each kind:\n{}\n\nCommands:\n",
-        forecast.scale,
+        console::scale(forecast.scale),
         forecast.basis(),
         console::table(&totals),
         console::table(&kinds)

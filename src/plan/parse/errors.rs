@@ -153,6 +153,9 @@ pub fn explain(source: &Arc<Source>, error: &Error<Rule>) -> Diagnostic {
         && (wants("a count or a value") || wants("`}`"))
     {
         error.help("this string is not closed on its line")
+    } else if found.starts_with('-') && source.text[..start].ends_with(|c: char| c.is_ascii_digit())
+    {
+        error.help(r#"a range has two bounds, and a date needs quotes: "2020-01-01""#)
     } else if found.is_empty() && wants("`}`") {
         error.help("a `{` is not closed")
     } else if wants("`;`") && starts_line && !is_statement {
@@ -161,7 +164,7 @@ pub fn explain(source: &Arc<Source>, error: &Error<Rule>) -> Diagnostic {
         error.help("a line is a predicate, a count and a value: `ex:age 1 int(18, 99) ;`")
     } else if wants("a count or a value")
         && found.chars().all(char::is_alphabetic)
-        && !found.is_empty()
+        && found.contains(char::is_lowercase)
     {
         let help = format!(
             "a sampler needs parentheses, as in `{found}()`, and text needs quotes, as in \"{found}\""

@@ -122,7 +122,7 @@ impl Lowerer<'_> {
             &range.span,
             format!("the range `{}` is reversed", self.text_of(range)),
         )
-        .help("put the smaller bound first")
+        .help("put the smaller bound first; `-` always makes a range, and never subtracts")
     }
 
     /// `2`, `2-4`, and with `may_be_open` also `2-*`.
@@ -359,6 +359,11 @@ impl Lowerer<'_> {
         };
         let place = |expr| (axis.place)(expr).map(|place| place.round().clamp(-1e37, 1e37) as i128);
         let (low, high) = match &self.resolved(values)?.form {
+            Syntax::Text(_) | Syntax::Name(_) if place(values).is_err() => {
+                return Err(self.mismatch(values, "a number or a date").help(
+                    r#"to weigh listed values, write the sampler `choice("a" => 70, "b" => 30)`"#,
+                ));
+            }
             Syntax::Binary(low, Operator::Range, high) => (place(low)?, place(high)?),
             _ => (place(values)?, place(values)?),
         };

@@ -123,7 +123,7 @@ impl Lowerer<'_> {
             .ok_or_else(|| self.mismatch(bound, expected))
     }
 
-    pub(super) fn skew(&self, interval: &mut Interval, by: &Expr) -> Result<()> {
+    pub(super) fn skew(&mut self, interval: &mut Interval, by: &Expr) -> Result<()> {
         let (grid, unit) = (interval.grid, interval.grid.unit() as f64);
         let is_number = matches!(grid, Grid::Number(_));
         let place = |expr: &Expr| {
@@ -161,6 +161,18 @@ impl Lowerer<'_> {
                 &by.span,
                 "this distribution never gives a value between the sampler's bounds",
             ));
+        }
+        if let Distribution::Normal { mean, deviation } = distribution
+            && (interval.low as f64 - mean).max(mean - interval.high as f64) > 3.0 * deviation
+        {
+            let warning = Diagnostic::warning(
+                "this mean is far outside the sampler's bounds, so the values crowd at one of them",
+            );
+            self.warnings.push(
+                warning
+                    .label(&by.span, "here")
+                    .help("move the mean, or widen the bounds"),
+            );
         }
         interval.by = Some((distribution, origin));
         Ok(())

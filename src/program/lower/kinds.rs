@@ -42,7 +42,7 @@ impl<'a> Lowerer<'a> {
             ))
             .label(&kind.name.span, "again here")
             .label(&first.name.span, "first here")
-            .help("to change a line of a kind from another file, use TUNE"));
+            .help("to change a line of a kind from another file, use TUNE; to check a plan against its shapes, use `check PLAN --shapes SHAPES`"));
         }
         self.above
             .entry(kind.name.iri.clone())
@@ -119,6 +119,9 @@ impl<'a> Lowerer<'a> {
             choices,
             ..
         } = gathering;
+        if self.usage.made.contains(&name.iri) {
+            self.warnings.extend(colliding_identity(&drafts));
+        }
         let firsts: IndexSet<NameId> = drafts.iter().map(|draft| draft.line.predicate).collect();
         drafts.sort_by_key(|draft| firsts.get_index_of(&draft.line.predicate));
         let references = || drafts.iter().flat_map(|draft| &draft.references);
@@ -233,12 +236,6 @@ impl<'a> Lowerer<'a> {
                         return Err(self
                             .mismatch(&value.sampler, "a sampler of IRIs")
                             .help(r#"write `ID iri("person/{counter()}") ;` or `ID BLANK ;`"#));
-                    } else if draft.references.is_empty() && value.mode != Mode::Global {
-                        let warning =
-                            Diagnostic::warning("this ID may give two nodes the same IRI")
-                                .label(span, "nothing here keeps them apart");
-                        self.warnings
-                            .push(warning.help("add UNIQUE, or put {counter()} in the template"));
                     }
                     kind.identity = Some(Identity::Sampled);
                     kind.drafts.push(Draft {
@@ -491,6 +488,33 @@ impl<'a> Lowerer<'a> {
             _ => Ok(count),
         }
     }
+}
+
+/// A warning, unless the `ID` draws on something that tells nodes apart.
+fn colliding_identity(drafts: &[Draft]) -> Option<Diagnostic> {
+    let of = |predicate: NameId| {
+        drafts
+            .iter()
+            .filter(move |draft| draft.line.predicate == predicate)
+    };
+    let own = |(reference, _): &(Reference, Span)| match reference {
+        Reference::Own(predicate) => Some(*predicate),
+        _ => None,
+    };
+    let identity = of(IDENTITY).next()?;
+    let sources = reachable([IDENTITY], |predicate| {
+        of(predicate)
+            .flat_map(|draft| &draft.references)
+            .filter_map(own)
+    });
+    let is_distinctive = |draft: &Draft| {
+        draft.line.mode == Mode::Global || draft.references.iter().any(|it| own(it).is_none())
+    };
+    (!sources.into_iter().flat_map(of).any(is_distinctive)).then(|| {
+        Diagnostic::warning("this ID may give two nodes the same IRI")
+            .label(&identity.line.span, "nothing here keeps them apart")
+            .help("put {counter()} in the template, or build it from a UNIQUE value")
+    })
 }
 
 fn unique(sampler: &Sampler, value: &ast::Value, key: Key) -> Result<Unique> {

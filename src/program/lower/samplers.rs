@@ -21,6 +21,18 @@ const OTHERS: [&str; 18] = [
     "boolean", "choice", "file", "csv", "text", "words", "pattern", "template", "iri", "counter",
     "id", "same", "value", "lower", "upper", "slug", "local", "after",
 ];
+/// What other generators call them.
+const ALSO_CALLED: [(&str, &str); 9] = [
+    ("firstName", "givenName"),
+    ("lastName", "familyName"),
+    ("name", "fullName"),
+    ("phone", "telephone"),
+    ("company", "organization"),
+    ("integer", "int"),
+    ("bool", "boolean"),
+    ("string", "text"),
+    ("regex", "pattern"),
+];
 const MOST_WORDS: usize = 200;
 
 /// Where a sampler stands, and what it turned out to refer to.
@@ -289,14 +301,20 @@ impl Lowerer<'_> {
                 self.text_of(call)
             ))),
             _ => {
+                let is_typed = |(other, _): &&(&str, &str)| other.eq_ignore_ascii_case(function);
+                let function_meant = ALSO_CALLED.iter().find(is_typed).map(|(_, own)| own);
                 let known = INTERVALS
                     .iter()
                     .map(|interval| interval.0)
                     .chain(RECIPES.iter().map(|recipe| recipe.0))
                     .chain(OTHERS);
-                Err(Diagnostic::at(&call.span, format!("there is no sampler `{function}`"))
-                    .help("common ones are int, decimal, date, choice, words, pattern and template; docs/language.md has all")
-                    .suggest(function, known))
+                let error = Diagnostic::at(&call.span, format!("there is no sampler `{function}`"));
+                Err(match function_meant {
+                    Some(own) => error.help(format!("did you mean `{own}`?")),
+                    None => error
+                        .help("common ones are int, decimal, date, choice, words, pattern and template; docs/language.md has all")
+                        .suggest(function, known),
+                })
             }
         }
     }

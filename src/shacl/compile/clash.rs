@@ -1,8 +1,10 @@
 //! Why no node can meet some constraints, told by pointing at them.
 
+use oxrdf::vocab::xsd;
+
 use super::formula::{Formula, Origin};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::shacl::model::{ShapeId, Shapes, Step};
+use crate::shacl::model::{Check, ShapeId, Shapes, Step, Test};
 
 /// How many constraints one message points at.
 const MOST_LABELS: usize = 6;
@@ -117,6 +119,18 @@ impl Clash {
                 "no node can meet",
                 "change one of these constraints, or switch it off with sh:deactivated",
             ),
+        };
+        let checks = || {
+            self.origins
+                .iter()
+                .map(|&(shape, at)| &shapes.all[shape].constraints[at].check)
+        };
+        let has_text_bound = checks().any(|check| matches!(check, Check::Test(Test::Range(_, bound)) if bound.datatype() == xsd::STRING))
+            && checks().any(|check| matches!(check, Check::Test(Test::Datatype(datatype)) if *datatype != xsd::STRING));
+        let help = if has_text_bound {
+            r#"a bound in quotes is a string; give it the values' datatype, as in "2020-01-01"^^xsd:date"#
+        } else {
+            help
         };
         let (error, labels) = (
             Diagnostic::error(format!("{verdict} {what}: {at}{}", self.reason)).help(help),

@@ -70,7 +70,7 @@ pub(crate) fn compile(
     if shapes.all.is_empty() {
         let help = match warnings.first() {
             Some(warning) => format!("{warning:#}"),
-            None => "a shape has the type sh:NodeShape, a target or sh:property; `graphplan infer` makes shapes from data".into(),
+            None => "a shape has the type sh:NodeShape, a target or sh:property; `graphplan infer` makes shapes from data, and with --rml from a mapping".into(),
         };
         return Err(Diagnostic::error(format!("there are no SHACL shapes in {names}")).help(help));
     }
