@@ -223,9 +223,59 @@ class Bench:
 
         table("Small runs", ["input", "triples", "ms"], map(row, self.inputs))
 
+    def formats(self) -> None:
+        scale = self.scale_for(PEOPLE) // 4
+
+        def row(syntax: str) -> list[str]:
+            (run,) = self.best(self.graphplan(PEOPLE, scale, syntax))
+            size = f"{run.written / run.triples:.1f}"
+            return [syntax, f"{run.rate / 1e6:.1f}", size, run.memory]
+
+        header = ["format", "M triples/s", "bytes a triple", "peak memory"]
+        syntaxes = ("ttl", "nt", "nt.zst", "nt.gz", "jsonld", "rdf")
+        table("Formats", header, map(row, syntaxes))
+
+    def jobs(self) -> None:
+        def row(title: str, *arguments: Argument) -> list[str]:
+            run = measure(BINARY, *arguments)
+            return [title, f"{run.seconds:.2f}", run.memory]
+
+        def run(source: Path, scale: str, output: Path = NULL) -> list[str]:
+            done = measure(BINARY, "run", source, "--scale", scale, "-o", output)
+            triples = figure_before("triples", done.said)
+            title = f"run {source.name} at {scale}: {triples:,} triples"
+            return [title, f"{done.seconds:.2f}", done.memory]
+
+        data, plan = self.folder / "data.nt", self.folder / "plan.grr"
+        outputs = ("-o", self.folder / "out.ttl", "--plan", plan)
+        mapping = shutil.copytree(PROJECT / "examples" / "rml", self.folder / "rml")
+        with (mapping / "products.csv").open("a") as rows:
+            rows.writelines(f"P-{at},Item {at},{at % 999}.50\n" for at in range(10**6))
+        million = PROJECT / "examples" / "ontology" / "million.yml"
+        results = [
+            run(SHAPES / "three-complex.ttl", "1e7"),
+            run(LUBM, "1000"),
+            run(FOAF, "1e6"),
+            run(PEOPLE, "5e4", data),
+            row("validate that", "validate", data, "--shapes", PEOPLE),
+            run(PEOPLE, "5e5", data),
+            row("infer shapes and a twin from that", "infer", data, *outputs),
+            row(
+                "infer --rml with a million CSV rows",
+                "infer",
+                "--rml",
+                mapping / "mapping.ttl",
+                *outputs,
+            ),
+            row("ontology million.yml", "ontology", million, *outputs),
+            row("run its plan: a million relation triples", "run", plan, "-o", NULL),
+            row("explain lubm.grr at 1e9", "explain", LUBM, "--scale", "1e9"),
+        ]
+        table("Other jobs", ["job", "seconds", "peak memory"], results)
+
 
 def main() -> None:
-    parts = ["speed", "peers", "growth", "cache", "start"]
+    parts = ["speed", "peers", "growth", "cache", "start", "formats", "jobs"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("inputs", nargs="*", type=Path, help="in place of the usual")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
