@@ -214,3 +214,20 @@ fn a_class_can_be_described_as_a_node_too() {
     let data = conforming(&(on_t(&["ex:p ; sh:class ex:U ; sh:minCount 1"]) + labelled));
     assert_eq!(data.count("?s ex:p [ a [ rdfs:label ?label ] ]"), 30);
 }
+
+#[test]
+fn a_class_that_is_a_node_too_keeps_its_superclasses() {
+    for class in ["ex:A", "ex:M", "ex:B"] {
+        let hierarchy = format!(
+            "ex:B rdfs:subClassOf ex:M . ex:M rdfs:subClassOf ex:A .
+            [] sh:targetNode {class} ; sh:class ex:Term ; sh:property [ sh:path rdfs:label ; sh:minCount 1 ] ."
+        );
+        let shapes = on_t(&[
+            "ex:p ; sh:class ex:A, ex:B ; sh:minCount 1",
+            "ex:q ; sh:class ex:Term ; sh:minCount 1",
+        ]);
+        let data = conforming(&(shapes + &hierarchy));
+        assert_eq!(data.count("?s ex:p/a/rdfs:subClassOf+ ex:A"), 30);
+        assert_eq!(data.count(&format!("{class} rdfs:label ?label")), 1);
+    }
+}

@@ -259,7 +259,7 @@ impl Lowerer<'_> {
                 .usage
                 .asserted
                 .iter()
-                .filter(|asserted| self.ancestry(asserted).contains(&class.iri));
+                .filter(|asserted| self.ancestry([(*asserted).clone()]).contains(&class.iri));
             let mut asserted: Vec<NamedNode> = asserted
                 .chain(self.usage.asserts_any.then_some(&class.iri))
                 .cloned()

@@ -35,7 +35,14 @@ struct Gathering {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare(&mut self, kind: &'a ast::Kind) -> Result<()> {
-        if let Some(first) = self.declarations.insert(&kind.name.iri, kind) {
+        // A fixed node may be a class too, and a CLASS without lines then says what is above it.
+        let is_node_and_class = |node: &ast::Kind, class: &ast::Kind| {
+            node.sort == Sort::Node && class.sort == Sort::Class && class.block.is_empty()
+        };
+        let first = *self.declarations.entry(&kind.name.iri).or_insert(kind);
+        if is_node_and_class(kind, first) {
+            self.declarations.insert(&kind.name.iri, kind);
+        } else if !std::ptr::eq(first, kind) && !is_node_and_class(first, kind) {
             return Err(Diagnostic::error(format!(
                 "{} is declared twice",
                 self.show(&kind.name.iri)
@@ -44,30 +51,37 @@ impl<'a> Lowerer<'a> {
             .label(&first.name.span, "first here")
             .help("to change a line of a kind from another file, use TUNE; to check a plan against its shapes, use `check PLAN --shapes SHAPES`"));
         }
-        self.above
-            .entry(kind.name.iri.clone())
-            .or_default()
-            .extend(kind.classes.iter().map(|class| class.iri.clone()));
+        if kind.sort != Sort::Node {
+            self.above
+                .entry(kind.name.iri.clone())
+                .or_default()
+                .extend(kind.classes.iter().map(|class| class.iri.clone()));
+        }
         Ok(())
     }
 
-    /// The name and all classes above it, nearest first.
-    pub(super) fn ancestry(&self, name: &NamedNode) -> IndexSet<NamedNode> {
-        // A fixed node may be a class too; what it is an instance of says nothing about its instances.
-        let is_other_node = |class: &NamedNode| {
-            class != name
-                && self
-                    .declarations
-                    .get(class)
-                    .is_some_and(|kind| kind.sort == Sort::Node)
-        };
-        reachable([name.clone()], |class| {
-            self.above
-                .get(&class)
-                .filter(|_| !is_other_node(&class))
-                .cloned()
-                .unwrap_or_default()
+    /// The classes and all above them, nearest first.
+    pub(super) fn ancestry(
+        &self,
+        classes: impl IntoIterator<Item = NamedNode>,
+    ) -> IndexSet<NamedNode> {
+        reachable(classes, |class| {
+            self.above.get(&class).cloned().unwrap_or_default()
         })
+    }
+
+    /// The name of a kind, and all classes that its nodes are in.
+    fn classes_of(&self, name: &NamedNode) -> IndexSet<NamedNode> {
+        match self.declarations.get(name) {
+            Some(node) if node.sort == Sort::Node => {
+                let types = node.classes.iter().map(|class| class.iri.clone());
+                [name.clone()]
+                    .into_iter()
+                    .chain(self.ancestry(types))
+                    .collect()
+            }
+            _ => self.ancestry([name.clone()]),
+        }
     }
 
     pub(super) fn kind(&mut self, name: &Name) -> Result<KindId> {
@@ -81,7 +95,7 @@ impl<'a> Lowerer<'a> {
         }
         self.expansions.set(0);
         let (classes, declaration) = (
-            self.ancestry(&name.iri),
+            self.classes_of(&name.iri),
             self.declarations.get(&name.iri).copied(),
         );
         let sort = declaration.map_or(Sort::Class, |kind| kind.sort);

@@ -114,9 +114,12 @@ pub fn check_sample(
             SAMPLE_BYTES,
         )
     };
-    // A plan of fixed nodes alone has no scale, and one with few unique values only a small one.
+    // A plan of fixed nodes alone has no scale, and a huge one or one with few unique values only a small one.
     let specimen = if plan.uses_scale() {
-        run(SAMPLE_SCALE).or_else(|_| run(1.0))
+        match run(SAMPLE_SCALE) {
+            Ok(None) | Err(_) => run(1.0),
+            fits => fits,
+        }
     } else {
         run(1.0)
     };

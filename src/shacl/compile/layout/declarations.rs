@@ -5,7 +5,7 @@ use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Term};
 
 use super::names::{self, Names};
-use super::{Roots, placed};
+use super::placed;
 use crate::diagnostic::Span;
 use crate::plan::ast::{self, Block, Commented, Entry, Line, Mode, Plan, Sort, Statement, Value};
 use crate::plan::expr::Expr;
@@ -18,7 +18,7 @@ use crate::shacl::model::ShapeId;
 
 const LONGEST_REMARK: usize = 60;
 
-pub fn write(solver: &mut Solver, roots: &Roots, names: &Names, plan: &mut Plan) {
+pub fn write(solver: &mut Solver, names: &Names, plan: &mut Plan) {
     let above = |solver: &Solver, class: &NamedNode| -> Vec<ast::Name> {
         let above: IndexSet<&NamedNode> = solver
             .theory
@@ -33,11 +33,12 @@ pub fn write(solver: &mut Solver, roots: &Roots, names: &Names, plan: &mut Plan)
             .map(|above| above.clone().into())
             .collect()
     };
-    let declared: IndexSet<&NamedNode> = names.kinds.values().map(|(_, name)| name).collect();
+    let declared = names.kinds.values().filter(|(sort, _)| *sort != Sort::Node);
+    let declared: IndexSet<&NamedNode> = declared.map(|(_, name)| name).collect();
     for class in names
         .instances
         .keys()
-        .filter(|class| !declared.contains(class) && !roots.fixed.contains_key(*class))
+        .filter(|class| !declared.contains(class))
     {
         let classes = above(solver, class);
         if !classes.is_empty() {

@@ -72,7 +72,7 @@ pub fn lay_out(solver: &mut Solver) -> Outcome<(Plan, Roots)> {
         remark: Some("nodes for each top-level shape; --scale overrides it".into()),
     });
     plan.items.extend(populations.unit_parameter());
-    declarations::write(solver, &roots, &names, &mut plan);
+    declarations::write(solver, &names, &mut plan);
     commands::write(solver, &roots, &populations, &names, &mut plan);
     plan.drop_unused_prefixes();
     Ok((plan, roots))
