@@ -84,11 +84,19 @@ fn a_failed_run_leaves_the_old_file_and_no_litter() {
 #[cfg(target_os = "linux")]
 #[test]
 fn an_interrupted_run_leaves_the_old_file_and_no_litter() {
-    for signal in ["-INT", "-TERM", "-KILL"] {
+    // A shell's background jobs, and their children, ignore SIGINT.
+    let status = fs::read_to_string("/proc/self/status").unwrap();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = u64::from_str_radix(ignored.unwrap().trim(), 16).unwrap();
+    let signals = [("-INT", 2), ("-TERM", 15), ("-KILL", 9)];
+    for (signal, _) in signals
+        .iter()
+        .filter(|(_, number)| ignored >> (number - 1) & 1 == 0)
+    {
         let folder = folder();
         folder.write("old.rdf", "old");
         let mut child = folder
-            .command("run people.ttl --scale 1e9 -o old.rdf")
+            .command("run people.ttl --scale 3e6 -o old.rdf")
             .spawn()
             .unwrap();
         let is_writing = |entry: fs::DirEntry| {
