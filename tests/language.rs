@@ -382,7 +382,7 @@ fn doubtful_plans_get_one_warning() {
         ),
         (
             "CLASS ex:Person { ex:p 1 1 } CREATE 1 {ex:Persn}",
-            "nothing creates ex:Person (a CREATE has `ex:Persn`: is one of the two misspelt?)",
+            "nothing creates ex:Person (did you mean `ex:Persn`?)",
         ),
         (
             "CREATE 2 {ex:A} CONNECT {ex:A ex:size 1} FOR EACH {ex:A} WHERE {ex:A ex:sise 1} CREATE 1 {ex:B}",

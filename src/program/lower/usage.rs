@@ -6,7 +6,7 @@ use oxrdf::vocab::{rdf, rdfs};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
-use crate::diagnostic::{Diagnostic, closest};
+use crate::diagnostic::Diagnostic;
 use crate::plan::ast::{self, Lexeme, Name};
 use crate::program::command::End;
 use crate::program::kind::{IDENTITY, KindId};
@@ -215,13 +215,10 @@ impl Lowerer<'_> {
             .filter(|kind| !in_use.contains(&kind.name.iri) && !kind.block.is_empty());
         let warning = |kind: &ast::Kind| {
             let name = self.show(&kind.name.iri);
-            let help = match closest(&name, &undeclared) {
-                Some(other) => format!("a CREATE has `{other}`: is one of the two misspelt?"),
-                None => format!("add `CREATE $scale {{{name}}}`"),
-            };
             Diagnostic::warning(format!("nothing creates {name}"))
                 .label(&kind.name.span, "declared here")
-                .help(help)
+                .help(format!("add `CREATE $scale {{{name}}}`"))
+                .suggest(&name, &undeclared)
         };
         let warnings: Vec<_> = unused.map(warning).collect();
         self.warnings.extend(warnings);
