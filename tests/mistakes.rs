@@ -77,6 +77,8 @@ fn slips_on_the_command_line_are_named() {
     ] {
         folder.expect(2, arguments, &[advice]);
     }
+    folder.write("turtle.shex", folder.read("people.ttl"));
+    assert!(folder.succeed("run turtle.shex") == folder.succeed("run people.ttl"));
     folder.expect(
         0,
         "check plan.grr --shapes people.ttl --scale 1e4",

@@ -11,7 +11,7 @@ use oxttl::TriGParser;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, GraphBuilder};
-use super::input::Input;
+use super::input::{Input, extension};
 use super::vocab::{self, DEFAULT_BASE};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 
@@ -224,6 +224,10 @@ fn syntax_error(name: &str, message: &str, span: &Span) -> Diagnostic {
             "{name} uses a remote JSON-LD context, and graphplan never uses the network"
         ))
         .help("download the context and put it in place of its address in \"@context\"")
+    } else if ["shex", "shexc"].contains(&extension(Path::new(name)).as_str()) {
+        error.help(
+            "if this is ShEx, which graphplan writes and does not read, give the shapes as SHACL",
+        )
     } else if span.text().contains(['“', '”', '‘', '’']) {
         error.help("these are curly quotes, as word processors write them; use straight ones: \"")
     } else {
@@ -247,13 +251,6 @@ fn detect_format(input: &Input) -> Result<RdfFormat> {
             Diagnostic::error(format!("{} is an HTML page, not RDF", input.name))
                 .help("a web page that shows the file was saved; download the raw file instead"),
         );
-    }
-    if ["shex", "shexc"].contains(&input.extension.as_str()) {
-        return Err(Diagnostic::error(format!(
-            "{} is ShEx, which graphplan writes and does not read",
-            input.name
-        ))
-        .help("give the shapes as SHACL"));
     }
     let after = |open: char| head.strip_prefix(open).map(str::trim_start);
     let is_json = after('{').is_some_and(|rest| rest.starts_with(['"', '}']))
