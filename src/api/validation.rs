@@ -8,7 +8,7 @@ use crate::rdf::graph::Graph;
 use crate::rdf::input::Input;
 use crate::rdf::read::read_located;
 use crate::shacl::model::Shapes;
-use crate::shacl::read::read_shapes;
+use crate::shacl::read::require_shapes;
 use crate::shacl::report;
 use crate::shacl::validate::Finding;
 
@@ -46,17 +46,8 @@ impl Validation {
             .map(|input| input.name.clone())
             .collect::<Vec<_>>()
             .join(", ");
-        let shapes = read_shapes(&read_located(shapes)?, &mut warnings)?;
-        if shapes.all.is_empty() {
-            return Err(
-                Diagnostic::error(format!("there are no SHACL shapes in {names}")).help(
-                    warnings.last().map_or(
-                        "the data and the shapes may have been swapped".into(),
-                        |warning| format!("{warning:#}"),
-                    ),
-                ),
-            );
-        }
+        let help = "the data and the shapes may have been swapped";
+        let shapes = require_shapes(&read_located(shapes)?, &names, help, &mut warnings)?;
         shapes
             .prefixes
             .iter()

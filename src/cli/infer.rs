@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Verdict;
-use super::console::{Console, grouped};
+use super::console::{Console, counted};
 use crate::api::infer::{MIN_SHARED, runnable};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 use crate::infer::sample::Selection;
@@ -229,14 +229,16 @@ impl<'a> Outputs<'a> {
             output.put(twin.to_string().as_bytes())?;
             let (kinds, commands) = (twin.tree.kinds().count(), twin.tree.commands().len());
             lines.push(format!(
-                "wrote {}: {kinds} kinds, {commands} commands",
-                path.display()
+                "wrote {}: {}, {}",
+                path.display(),
+                counted(kinds, "kind"),
+                counted(commands, "command")
             ));
         }
         self.shapes.put(shapes.as_bytes())?;
         if let Some(path) = &self.arguments.output {
-            let count = grouped(shape_count as u64);
-            lines.insert(0, format!("wrote {}: {count} shapes", path.display()));
+            let count = counted(shape_count, "shape");
+            lines.insert(0, format!("wrote {}: {count}", path.display()));
         }
         Ok(lines)
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Verdict;
-use super::console::{Console, grouped, table};
+use super::console::{Console, counted, grouped, table};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::encode::Encoding;
 use crate::output::file::Output;
@@ -187,18 +187,18 @@ pub fn validate(
     let data = read_data(data, &mut warnings)?;
     let found = validate::check(data, &schema, &name, has_unique_names, &mut warnings)?;
     console.warn(&warnings);
-    let triples = grouped(found.triples as u64);
+    let triples = counted(found.triples, "triple");
     if found.failures.is_empty() {
-        console.say(&format!("consistent: {triples} triples"));
+        console.say(&format!("consistent: {triples}"));
         return Ok(Verdict::Done);
     }
     let (axioms, clashes) = (found.failures.len(), found.clashes);
     console.warn(&found.failures[..axioms.min(MOST_SHOWN)]);
     console.say(&format!(
-        "inconsistent: {} clash{} with {axioms} axiom{} in {triples} triples{}",
+        "inconsistent: {} clash{} with {} in {triples}{}",
         grouped(clashes as u64),
         if clashes == 1 { "" } else { "es" },
-        if axioms == 1 { "" } else { "s" },
+        counted(axioms, "axiom"),
         if axioms > MOST_SHOWN {
             format!("; the first {MOST_SHOWN} are shown")
         } else {

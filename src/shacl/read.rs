@@ -68,6 +68,24 @@ pub fn read_shapes(graph: &Graph, warnings: &mut Vec<Diagnostic>) -> Result<Shap
     Ok(shapes)
 }
 
+/// Fails without any. A warning about the graph tells why; failing that, `usual_cause` does.
+pub fn require_shapes(
+    graph: &Graph,
+    names: &str,
+    usual_cause: &str,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Shapes> {
+    let earlier = warnings.len();
+    let shapes = read_shapes(graph, warnings)?;
+    if !shapes.all.is_empty() {
+        return Ok(shapes);
+    }
+    let help = warnings
+        .get(earlier)
+        .map_or(usual_cause.into(), |warning| format!("{warning:#}"));
+    Err(Diagnostic::error(format!("there are no SHACL shapes in {names}")).help(help))
+}
+
 fn check_nesting(all: &[Shape]) -> Result<()> {
     let mut level: IndexSet<ShapeId> = (0..all.len()).collect();
     let inner = |id: &ShapeId| {

@@ -34,7 +34,7 @@ use indexmap::IndexSet;
 
 use super::model::{ShapeId, Shapes};
 use super::notices::Notices;
-use super::read::read_shapes;
+use super::read::require_shapes;
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::plan::ast::{Plan, Statement};
 use crate::plan::parse::parse;
@@ -66,14 +66,8 @@ pub(crate) fn compile(
     data: &[PathBuf],
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Plan> {
-    let shapes = read_shapes(graph, warnings)?;
-    if shapes.all.is_empty() {
-        let help = match warnings.first() {
-            Some(warning) => format!("{warning:#}"),
-            None => "a shape has the type sh:NodeShape, a target or sh:property; `graphplan infer` makes shapes from data, and with --rml from a mapping".into(),
-        };
-        return Err(Diagnostic::error(format!("there are no SHACL shapes in {names}")).help(help));
-    }
+    let help = "a shape has the type sh:NodeShape, a target or sh:property; `graphplan infer` makes shapes from data, and with --rml from a mapping";
+    let shapes = require_shapes(graph, names, help, warnings)?;
     let existing = (!data.is_empty())
         .then(|| read_data(data, warnings).map(Existing))
         .transpose()?;
