@@ -18,3 +18,4 @@ mod saved_files;
 mod shape_links;
 mod shapes;
 mod tuning;
+mod validation;

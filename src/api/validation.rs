@@ -9,29 +9,29 @@ use crate::rdf::input::Input;
 use crate::rdf::read::read_located;
 use crate::shacl::model::Shapes;
 use crate::shacl::read::require_shapes;
-use crate::shacl::report;
-use crate::shacl::validate::Finding;
+use crate::shacl::report::{Heading, Report};
+use crate::shacl::validate::Outcome;
 
 /// The outcome of [`validate`].
 pub struct Validation {
-    pub(crate) shapes: Shapes,
-    pub(crate) data: Graph,
-    pub(crate) findings: Vec<Finding>,
+    shapes: Shapes,
+    data: Graph,
+    outcome: Outcome,
     warnings: Vec<Diagnostic>,
+    unchecked: Vec<Diagnostic>,
+    allows_unchecked: bool,
+    allows_warnings: bool,
 }
 
-/// Validates triples against SHACL Core shapes, given in any RDF syntax.
+/// Validates triples against SHACL shapes, given in any RDF syntax.
 pub fn validate(
     data: impl IntoIterator<Item = Triple>,
     shapes: &str,
 ) -> Result<Validation, Diagnostic> {
     let data: Graph = data.into_iter().collect();
     on_large_stack(|| {
-        Validation::new(
-            data,
-            vec![Input::from_text("shapes.ttl", shapes)],
-            Vec::new(),
-        )
+        let shapes = vec![Input::from_text("shapes.ttl", shapes)];
+        Validation::new(data, shapes, Vec::new())
     })
 }
 
@@ -41,59 +41,106 @@ impl Validation {
         shapes: Vec<Input>,
         mut warnings: Vec<Diagnostic>,
     ) -> Result<Self> {
-        let names = shapes
-            .iter()
-            .map(|input| input.name.clone())
-            .collect::<Vec<_>>()
-            .join(", ");
+        let names: Vec<&str> = shapes.iter().map(|input| input.name.as_str()).collect();
+        let names = names.join(", ");
         let help = "the data and the shapes may have been swapped";
         let shapes = require_shapes(&read_located(shapes)?, &names, help, &mut warnings)?;
-        shapes
-            .prefixes
-            .iter()
-            .for_each(|(name, namespace)| data.prefixes.offer(name, namespace));
-        let findings = crate::shacl::validate::validate(&shapes, &mut data);
-        if shapes
-            .all
-            .iter()
-            .all(|shape| crate::shacl::validate::focus_nodes(shape, &data).is_empty())
-        {
-            warnings.push(
-                Diagnostic::warning(
-                    "no shape has a focus node in this data, so nothing was checked",
-                )
-                .help("compare the shapes' targets with the data's types"),
-            );
+        for (name, namespace) in shapes.prefixes.iter() {
+            data.prefixes.offer(name, namespace);
+        }
+        let outcome = crate::shacl::validate::validate(&shapes, &mut data);
+        let report = Report {
+            shapes: &shapes,
+            data: &data,
+            outcome: &outcome,
+        };
+        let mut doubts = shapes.irregularities.clone();
+        doubts.extend(report.undecided());
+        let unchecked = [&shapes.unchecked[..], &doubts[..]].concat();
+        warnings.extend(doubts);
+        if !outcome.has_focus_nodes {
+            warnings.push(nothing_in_focus(&shapes));
         }
         Ok(Self {
             shapes,
             data,
-            findings,
+            outcome,
             warnings,
+            unchecked,
+            allows_unchecked: false,
+            allows_warnings: false,
         })
     }
 
-    /// Whether there is no result, of any severity.
+    /// Lets the data conform although something is [unchecked](Self::unchecked).
+    #[must_use]
+    pub fn allow_unchecked(mut self) -> Self {
+        self.allows_unchecked = true;
+        self
+    }
+
+    /// Lets the data conform although it has results of severity `sh:Warning` or `sh:Info`.
+    #[must_use]
+    pub fn allow_warnings(mut self) -> Self {
+        self.allows_warnings = true;
+        self
+    }
+
+    /// Whether every constraint was checked and there is no result, of any severity.
     pub fn conforms(&self) -> bool {
-        self.findings.is_empty()
+        !self.is_refuted() && (self.allows_unchecked || self.unchecked.is_empty())
     }
 
     /// One for each constraint that fails, with how often and some of the nodes.
     pub fn failures(&self) -> Vec<Diagnostic> {
-        report::grouped(&self.findings)
-            .iter()
-            .map(|group| report::describe(&self.shapes, &self.data, group))
-            .collect()
+        let results = self.results();
+        let groups = results.groups();
+        groups.iter().map(|group| results.describe(group)).collect()
     }
 
-    /// The standard validation report, in Turtle.
+    /// The constraints that were not checked, and the shapes that are ill formed.
+    pub fn unchecked(&self) -> &[Diagnostic] {
+        &self.unchecked
+    }
+
+    /// The standard validation report, in Turtle. Its `sh:conforms` is [`Self::conforms`].
     pub fn report(&self) -> String {
-        report::turtle(&self.shapes, &self.data, &self.findings)
+        self.results().turtle(&Heading {
+            conforms: self.conforms(),
+            unchecked: &self.unchecked,
+        })
     }
 
-    /// What in the shapes was not understood, and so was not checked.
+    /// All that is doubtful in the inputs, with what is [unchecked](Self::unchecked).
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Whether a result shows that the data does not conform.
+    pub(crate) fn is_refuted(&self) -> bool {
+        let is_allowed = |finding| self.allows_warnings && self.results().is_soft(finding);
+        !self.outcome.findings.iter().all(is_allowed)
+    }
+
+    pub(crate) fn results(&self) -> Report<'_> {
+        Report {
+            shapes: &self.shapes,
+            data: &self.data,
+            outcome: &self.outcome,
+        }
+    }
+}
+
+fn nothing_in_focus(shapes: &Shapes) -> Diagnostic {
+    let warning =
+        Diagnostic::warning("no shape has a focus node in this data, so nothing was checked");
+    match shapes.all.iter().flat_map(|shape| &shape.targets).next() {
+        Some((_, span)) => warning
+            .label(span, "this selects nothing")
+            .help("compare the shapes' targets with the data's types"),
+        None => warning
+            .label(&shapes.all[0].span, "this shape has no target")
+            .help("give a shape a target, such as sh:targetClass"),
     }
 }
 
@@ -101,6 +148,7 @@ impl std::fmt::Debug for Validation {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Validation")
             .field("failures", &self.failures())
+            .field("unchecked", &self.unchecked)
             .finish_non_exhaustive()
     }
 }

@@ -24,7 +24,7 @@ pub struct Arguments {
     /// Data in any RDF syntax, also compressed; - is standard input
     #[arg(required = true, value_name = "DATA")]
     data: Vec<PathBuf>,
-    /// SHACL Core shapes; give it once for each file
+    /// SHACL shapes; give it once for each file
     #[arg(long, required_unless_present = "ontology", value_name = "FILE")]
     shapes: Vec<PathBuf>,
     /// An RDFS or OWL ontology to check consistency with; give it once for each file
@@ -36,6 +36,31 @@ pub struct Arguments {
     /// Write the standard validation report, in Turtle
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
+    #[command(flatten)]
+    allowances: Allowances,
+}
+
+/// What data may have and still conform.
+#[derive(clap::Args)]
+pub struct Allowances {
+    /// Exit with 0 although constraints were not checked or shapes are ill formed
+    #[arg(long, requires = "shapes")]
+    allow_unchecked: bool,
+    /// Exit with 0 although there are results of severity sh:Warning or sh:Info
+    #[arg(long, requires = "shapes")]
+    allow_warnings: bool,
+}
+
+impl Allowances {
+    pub fn grant(&self, mut validation: Validation) -> Validation {
+        if self.allow_unchecked {
+            validation = validation.allow_unchecked();
+        }
+        if self.allow_warnings {
+            validation = validation.allow_warnings();
+        }
+        validation
+    }
 }
 
 pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
@@ -66,11 +91,12 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         .map(|path| Input::open(path, &mut warnings))
         .collect::<Result<_>>()?;
     let validation = Validation::new(read_data(&arguments.data, &mut warnings)?, shapes, warnings)?;
+    let validation = arguments.allowances.grant(validation);
     console.warn(validation.warnings());
     if let Some(output) = output {
         output.put(validation.report().as_bytes())?;
     }
-    Ok(conclude(&validation, &validation.failures(), "", console))
+    conclude(&validation, &validation.failures(), "", console)
 }
 
 /// Shows the failures and a closing line, in which `origin` follows the number of triples.
@@ -79,22 +105,50 @@ pub fn conclude(
     failures: &[Diagnostic],
     origin: &str,
     console: &Console,
-) -> Verdict {
-    let triples = counted(validation.data.facts().len(), "triple") + origin;
-    if validation.conforms() {
-        console.say(&format!("conforms: {triples}"));
-        return Verdict::Done;
-    }
+) -> Result<Verdict> {
+    let results = validation.results();
+    let mut summary = counted(results.data.facts().len(), "triple") + origin;
     console.warn(&failures[..failures.len().min(MOST_SHOWN)]);
-    let hidden = if failures.len() > MOST_SHOWN {
-        format!("; the first {MOST_SHOWN} are shown")
-    } else {
-        String::new()
-    };
-    let results = counted(validation.findings.len(), "result");
-    console.say(&format!(
-        "does not conform: {results} from {} in {triples}{hidden}",
-        counted(failures.len(), "constraint")
-    ));
-    Verdict::DoesNotConform
+    if !failures.is_empty() {
+        let findings = counted(results.outcome.findings.len(), "result");
+        let constraints = counted(failures.len(), "constraint");
+        summary = format!("{findings} from {constraints} in {summary}");
+    }
+    if failures.len() > MOST_SHOWN {
+        summary += &format!("; the first {MOST_SHOWN} are shown");
+    }
+    let is_complete = validation.unchecked().is_empty();
+    if validation.is_refuted() {
+        let caveat = if is_complete {
+            ""
+        } else {
+            "; not all was checked"
+        };
+        console.say(&format!("does not conform: {summary}{caveat}"));
+        return Ok(Verdict::DoesNotConform);
+    }
+    if !validation.conforms() {
+        return Err(incomplete(validation.unchecked()));
+    }
+    let mut verdict = String::from("conforms");
+    if !is_complete {
+        verdict += " as far as it was checked";
+    }
+    if !failures.is_empty() {
+        verdict += ", with warnings";
+    }
+    console.say(&format!("{verdict}: {summary}"));
+    Ok(Verdict::Done)
+}
+
+/// Names what is unchecked once more, since `--quiet` hides the warnings.
+fn incomplete(unchecked: &[Diagnostic]) -> Diagnostic {
+    let mut message = String::from("no violation was found, but not all was checked");
+    for gap in unchecked.iter().take(MOST_SHOWN) {
+        message += &format!("\n{gap:#}");
+    }
+    if unchecked.len() > MOST_SHOWN {
+        message += &format!("\nand {} more", unchecked.len() - MOST_SHOWN);
+    }
+    Diagnostic::error(message).help("with --allow-unchecked, what was checked decides")
 }

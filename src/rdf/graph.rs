@@ -181,6 +181,21 @@ impl Graph {
         self.spans.get(position).cloned().unwrap_or_default()
     }
 
+    /// Where the node is first described, or else where it is first referred to.
+    pub fn first_mention(&self, node: TermId) -> Span {
+        let described = self.by_subject.of(node).first();
+        match described.or(self.by_object.of(node).first()) {
+            Some(&position) => self.span(position as usize),
+            None => Span::default(),
+        }
+    }
+
+    pub fn facts_with<'a>(&self, predicate: impl Into<TermRef<'a>>) -> impl Iterator<Item = Fact> {
+        let predicate = self.id(predicate);
+        let facts = self.facts.iter().copied();
+        facts.filter(move |fact| Some(fact[1]) == predicate)
+    }
+
     pub fn objects<'a>(
         &self,
         subject: TermId,
@@ -238,6 +253,13 @@ impl Graph {
                 )
                 .help("write the members between parentheses: ( a b c )"));
             };
+            let mut links = self
+                .objects(cell, rdf::FIRST)
+                .chain(self.objects(cell, rdf::REST));
+            if links.nth(2).is_some() {
+                return Err(Diagnostic::at(span, "this RDF list forks")
+                    .help("each node of a list has one rdf:first and one rdf:rest"));
+            }
             members.push(first);
             cell = rest;
         }

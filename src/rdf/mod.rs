@@ -2,6 +2,8 @@
 
 pub(crate) mod graph;
 pub(crate) mod input;
+mod lexical;
+mod places;
 pub(crate) mod prefixes;
 pub(crate) mod read;
 pub(crate) mod table;

@@ -1,7 +1,7 @@
 //! Parses any RDF syntax into a graph, with the place of each triple where that is wanted.
 
+use std::cell::Cell;
 use std::io::Read;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,11 +12,9 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, GraphBuilder};
 use super::input::{Input, extension};
+use super::places::{self, SEARCH_WINDOW, Trickle};
 use super::vocab::{self, DEFAULT_BASE};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
-
-/// How far before the parser's position a triple's predicate is looked for.
-const SEARCH_WINDOW: usize = 2000;
 
 /// Merges files into one graph. Named graphs are merged too.
 #[derive(Default)]
@@ -53,11 +51,12 @@ impl Reader {
 
     fn stream(&mut self, input: Input) -> Result<()> {
         let (format, name) = (detect_format(&input)?, input.name.clone());
+        let insert = |graph: &mut GraphBuilder, triple| graph.insert(triple);
         if input.is_small() {
             let source = input.into_source()?;
-            self.parse(format, source.text.as_bytes(), &name, Some(&source))
+            self.parse(format, source.text.as_bytes(), &name, Some(&source), insert)
         } else {
-            self.parse(format, input.into_reader(), &name, None)
+            self.parse(format, input.into_reader(), &name, None, insert)
         }
     }
 
@@ -66,8 +65,41 @@ impl Reader {
         let source = input.into_source()?;
         match format {
             RdfFormat::TriG => self.parse_located(&source),
-            _ => self.parse(format, source.text.as_bytes(), &source.name, Some(&source)),
+            RdfFormat::JsonLd { .. } => self.parse_json(format, &source),
+            _ => self.parse_trickling(format, &source),
         }
+    }
+
+    fn parse_json(&mut self, format: RdfFormat, source: &Arc<Source>) -> Result<()> {
+        let mut triples = Vec::new();
+        let bytes = source.text.as_bytes();
+        self.parse(format, bytes, &source.name, Some(source), |_, triple| {
+            triples.push(triple);
+        })?;
+        let places = places::in_json(&source.text, &triples);
+        for (triple, place) in triples.into_iter().zip(places) {
+            self.graph.insert_at(triple, source.span(place));
+        }
+        Ok(())
+    }
+
+    fn parse_trickling(&mut self, format: RdfFormat, source: &Arc<Source>) -> Result<()> {
+        let fed = Cell::new(0);
+        let bytes = Trickle {
+            text: source.text.as_bytes(),
+            fed: &fed,
+        };
+        self.parse(
+            format,
+            bytes,
+            &source.name,
+            Some(source),
+            |graph, triple| {
+                let local = vocab::local_name(triple.predicate.as_str());
+                let place = places::before(&source.text, fed.get(), local);
+                graph.insert_at(triple, source.span(place));
+            },
+        )
     }
 
     fn parse(
@@ -76,6 +108,7 @@ impl Reader {
         bytes: impl Read,
         name: &str,
         source: Option<&Arc<Source>>,
+        mut take: impl FnMut(&mut GraphBuilder, Triple),
     ) -> Result<()> {
         self.begin_file();
         let parser = RdfParser::from_format(format);
@@ -96,7 +129,7 @@ impl Reader {
                 },
             })?;
             let triple = self.relabel(quad.into());
-            self.graph.insert(triple);
+            take(&mut self.graph, triple);
         }
         let mut prefixes: Vec<_> = quads.prefixes().collect();
         prefixes.sort_unstable();
@@ -140,7 +173,7 @@ impl Reader {
                     let span = source.span(at.start.offset as usize..at.end.offset as usize);
                     syntax_error(&source.name, error.message(), &span)
                 })?;
-                let span = source.span(locate(
+                let span = source.span(places::before(
                     text,
                     fed,
                     vocab::local_name(quad.predicate.as_str()),
@@ -180,41 +213,6 @@ impl Reader {
         }
         triple
     }
-}
-
-/// The last `prefix:local object` before `end`, or else the last line.
-fn locate(text: &str, end: usize, local: &str) -> Range<usize> {
-    let from = text.floor_char_boundary(end.saturating_sub(SEARCH_WINDOW));
-    let window = text[from..end].trim_end();
-    let is_whole = |&at: &usize| {
-        window[..at].ends_with([':', '#', '/'])
-            && !window[at + local.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '_')
-    };
-    let start = match window
-        .rmatch_indices(local)
-        .map(|(at, _)| at)
-        .find(is_whole)
-    {
-        Some(at) => window[..at]
-            .rfind([' ', '\t', '\n', '[', ';'])
-            .map_or(0, |at| at + 1),
-        None => {
-            window.len()
-                - window
-                    .rsplit('\n')
-                    .next()
-                    .unwrap_or(window)
-                    .trim_start()
-                    .len()
-        }
-    };
-    let line = window[start..].lines().next().unwrap_or("");
-    let cut = if line.contains(['[', '(', '"']) {
-        line
-    } else {
-        line.split([';', ']']).next().unwrap_or(line)
-    };
-    from + start..from + start + cut.trim_end_matches([' ', '\t', ';', '.', ',']).len()
 }
 
 fn syntax_error(name: &str, message: &str, span: &Span) -> Diagnostic {

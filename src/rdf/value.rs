@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use oxrdf::{LiteralRef, NamedNodeRef};
 use oxsdatatypes as xs;
 
+use super::lexical::{self, Digits, Units};
 use super::vocab::{RDF, XSD};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +14,8 @@ pub enum Value<'a> {
     Boolean(bool),
     Integer(i128),
     Decimal(xs::Decimal),
+    /// An integer or a decimal with more digits than those two hold.
+    Long(Digits<'a>),
     Float(f32),
     Double(f64),
     DateTime(xs::DateTime),
@@ -21,7 +24,8 @@ pub enum Value<'a> {
     Year(xs::GYear),
     YearMonth(xs::GYearMonth),
     Month(xs::GMonth),
-    MonthDay(xs::GMonthDay),
+    /// As a day of a leap year.
+    MonthDay(xs::Date),
     Day(xs::GDay),
     Duration(xs::Duration),
     /// Well formed as far as is known, and without an order.
@@ -62,19 +66,7 @@ impl<'a> Value<'a> {
             return (needs_language == literal.language().is_some()).then_some(Self::Opaque);
         };
         if let Some((least, most)) = integer_limits(name) {
-            return match text.parse::<i128>() {
-                Ok(number) => (least..=most)
-                    .contains(&number)
-                    .then_some(Self::Integer(number)),
-                Err(_) if text.contains('.') => None,
-                Err(_) => Self::beyond_precision(text).filter(|_| {
-                    if text.starts_with('-') {
-                        least == i128::MIN
-                    } else {
-                        most == i128::MAX
-                    }
-                }),
-            };
+            return Self::integer(text, least, most);
         }
         let is_float =
             || matches!(text, "INF" | "+INF" | "-INF" | "NaN") || !text.contains(['n', 'N']);
@@ -84,51 +76,70 @@ impl<'a> Value<'a> {
                 .parse::<xs::Boolean>()
                 .ok()
                 .map(|value| Self::Boolean(value.into())),
-            "decimal" => text
-                .parse()
-                .ok()
-                .map(Self::Decimal)
-                .or_else(|| Self::beyond_precision(text)),
+            "decimal" => match text.parse() {
+                Ok(number) => Some(Self::Decimal(number)),
+                Err(_) => Digits::parse(text).map(Self::Long),
+            },
             "float" => text.parse().ok().filter(|_| is_float()).map(Self::Float),
             "double" => text.parse().ok().filter(|_| is_float()).map(Self::Double),
-            "dateTime" => text.parse().ok().map(Self::DateTime),
-            "dateTimeStamp" => text
-                .parse()
-                .ok()
+            "dateTime" => with_seconds(text).map(Self::DateTime),
+            "dateTimeStamp" => with_seconds(text)
                 .filter(|at: &xs::DateTime| at.timezone().is_some())
                 .map(Self::DateTime),
             "date" => text.parse().ok().map(Self::Date),
-            "time" => text.parse().ok().map(Self::Time),
+            "time" => with_seconds(text).map(Self::Time),
             "gYear" => text.parse().ok().map(Self::Year),
             "gYearMonth" => text.parse().ok().map(Self::YearMonth),
             "gMonth" => text.parse().ok().map(Self::Month),
-            "gMonthDay" => text.parse().ok().map(Self::MonthDay),
+            "gMonthDay" => {
+                let date = format!("1972-{}", text.strip_prefix("--")?);
+                date.parse().ok().map(Self::MonthDay)
+            }
             "gDay" => text.parse().ok().map(Self::Day),
-            "duration" => text.parse().ok().map(Self::Duration),
-            "dayTimeDuration" => text
-                .parse::<xs::DayTimeDuration>()
-                .ok()
-                .map(|d| Self::Duration(d.into())),
-            "yearMonthDuration" => text
-                .parse::<xs::YearMonthDuration>()
-                .ok()
-                .map(|d| Self::Duration(d.into())),
-            _ => is_well_formed_text(name, text).then_some(Self::Opaque),
+            "duration" => Self::duration(text, "YMD", "HMS"),
+            "dayTimeDuration" => Self::duration(text, "D", "HMS"),
+            "yearMonthDuration" => Self::duration(text, "YM", ""),
+            _ => lexical::is_well_formed_text(name, text).then_some(Self::Opaque),
         }
     }
 
-    /// A plain number with more digits than the exact types hold.
-    fn beyond_precision(text: &str) -> Option<Self> {
-        let is_plain = text
-            .bytes()
-            .all(|b| b.is_ascii_digit() || b"+-.".contains(&b));
-        text.parse().ok().filter(|_| is_plain).map(Self::Double)
+    /// The ends of `i128` stand for no limit.
+    fn integer(text: &'a str, least: i128, most: i128) -> Option<Self> {
+        if let Ok(number) = text.parse::<i128>() {
+            return (least..=most)
+                .contains(&number)
+                .then_some(Self::Integer(number));
+        }
+        let digits = Digits::parse(text).filter(|_| !text.contains('.'))?;
+        let is_unlimited = if digits.is_negative() {
+            least == i128::MIN
+        } else {
+            most == i128::MAX
+        };
+        is_unlimited.then_some(Self::Long(digits))
+    }
+
+    fn duration(text: &str, date: &'static str, time: &'static str) -> Option<Self> {
+        if !lexical::is_duration(text, &Units { date, time }) {
+            return None;
+        }
+        Some(with_seconds(text).map_or(Self::Opaque, Self::Duration))
+    }
+
+    /// The decimal digits of a number that has exact ones.
+    fn exact_text(self) -> Option<String> {
+        match self {
+            Self::Integer(number) => Some(number.to_string()),
+            Self::Decimal(number) => Some(number.to_string()),
+            _ => None,
+        }
     }
 
     pub fn as_f64(self) -> Option<f64> {
         match self {
             Self::Integer(number) => Some(number as f64),
             Self::Decimal(number) => Some(xs::Double::from(number).into()),
+            Self::Long(digits) => Some(digits.to_f64()),
             Self::Float(number) => Some(number.into()),
             Self::Double(number) => Some(number),
             _ => None,
@@ -146,9 +157,19 @@ impl<'a> Value<'a> {
             (Integer(a), Decimal(b)) => {
                 xs::Decimal::try_from(a).map_or(Some(a.cmp(&0)), |a| a.partial_cmp(&b))
             }
-            (Decimal(_), Integer(_)) => other.compare(self).map(Ordering::reverse),
-            (Float(a), Integer(_) | Decimal(_)) => a.partial_cmp(&(other.as_f64()? as f32)),
-            (Integer(_) | Decimal(_), Float(_)) => other.compare(self).map(Ordering::reverse),
+            (Long(a), Long(b)) => Some(a.compare(b)),
+            (Long(a), Integer(_) | Decimal(_)) => {
+                Some(a.compare(Digits::parse(&other.exact_text()?)?))
+            }
+            (Float(a), Integer(_) | Decimal(_) | Long(_)) => {
+                a.partial_cmp(&(other.as_f64()? as f32))
+            }
+            (Double(a), Decimal(b)) => a.partial_cmp(&b.to_string().parse().ok()?),
+            (Decimal(_), Integer(_) | Double(_))
+            | (Integer(_) | Decimal(_), Long(_))
+            | (Integer(_) | Decimal(_) | Long(_), Float(_)) => {
+                other.compare(self).map(Ordering::reverse)
+            }
             (DateTime(a), DateTime(b)) => a.partial_cmp(&b),
             (Date(a), Date(b)) => a.partial_cmp(&b),
             (Time(a), Time(b)) => a.partial_cmp(&b),
@@ -173,34 +194,11 @@ pub fn compare(a: LiteralRef<'_>, b: LiteralRef<'_>) -> Option<Ordering> {
     Value::of(a)?.compare(Value::of(b)?)
 }
 
-fn is_well_formed_text(name: &str, text: &str) -> bool {
-    let is_name_part = |c: char| c.is_alphanumeric() || "-._:".contains(c) || c > '\u{b6}';
-    let is_token = !text.is_empty() && text.chars().all(is_name_part);
-    let is_name = is_token && !text.starts_with(|c: char| c.is_ascii_digit() || "-.".contains(c));
-    let is_normalized = !text.contains(['\t', '\n', '\r']);
-    match name {
-        "normalizedString" => is_normalized,
-        "token" => is_normalized && text.trim_matches(' ') == text && !text.contains("  "),
-        "NMTOKEN" => is_token,
-        "Name" => is_name,
-        "NCName" | "ID" | "IDREF" | "ENTITY" => is_name && !text.contains(':'),
-        "language" => text.split('-').enumerate().all(|(at, part)| {
-            (1..=8).contains(&part.len())
-                && part
-                    .bytes()
-                    .all(|b| b.is_ascii_alphabetic() || (at > 0 && b.is_ascii_digit()))
-        }),
-        "hexBinary" => text.len().is_multiple_of(2) && text.bytes().all(|b| b.is_ascii_hexdigit()),
-        "base64Binary" => {
-            let packed = text.replace(' ', "");
-            let data = packed.trim_end_matches('=');
-            packed.len().is_multiple_of(4)
-                && packed.len() - data.len() <= 2
-                && data
-                    .bytes()
-                    .all(|b| b.is_ascii_alphanumeric() || b"+/".contains(&b))
-        }
-        _ => true,
+/// Parses a value whose seconds may have any number of decimals.
+fn with_seconds<T: std::str::FromStr>(text: &str) -> Option<T> {
+    match text.parse() {
+        Ok(value) => Some(value),
+        Err(_) => lexical::with_shorter_seconds(text)?.parse().ok(),
     }
 }
 
@@ -210,4 +208,53 @@ pub fn language_matches(tag: &str, range: &str) -> bool {
         .get(..range.len())
         .is_some_and(|start| start.eq_ignore_ascii_case(range));
     range == "*" || (is_prefix && matches!(tag.as_bytes().get(range.len()), None | Some(b'-')))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rdf::vocab::term;
+    use oxrdf::Literal;
+
+    /// From `datatype:text`.
+    fn literal(written: &str) -> Literal {
+        let (datatype, text) = written.split_once(':').unwrap();
+        Literal::new_typed_literal(text, term(XSD, datatype))
+    }
+
+    #[test]
+    fn lexical_forms_follow_xml_schema() {
+        let good = "gMonthDay:--02-29 gMonthDay:--02-29+02:00 duration:P1Y2M3DT4H5M6.5S
+            duration:-PT1M duration:P99999999999999999999Y dayTimeDuration:P1DT1M
+            time:24:00:00 time:12:00:00.1234567890123456789012Z decimal:1. decimal:-.5
+            integer:+123456789012345678901234567890123456789012345 base64Binary:YQ== Name:é·";
+        let bad = "gMonthDay:--02-30 gMonthDay:--04-31 gMonthDay:02-28 duration:P1YT duration:P
+            duration:PT duration:P-1Y duration:P+1Y duration:P1M1Y duration:P1.5Y duration:PT1.S
+            duration:P1S dayTimeDuration:P0Y1D yearMonthDuration:P1Y0D time:24:00:01 decimal:.
+            decimal:1e3 decimal:1.2.3 integer:1.0 date:2023-02-29 double:inf base64Binary:YR==
+            nonPositiveInteger:123456789012345678901234567890123456789012345 Name:·a NCName:a×b";
+        for written in good.split_whitespace() {
+            assert!(Value::of(literal(written).as_ref()).is_some(), "{written}");
+        }
+        for written in bad.split_whitespace() {
+            assert!(Value::of(literal(written).as_ref()).is_none(), "{written}");
+        }
+    }
+
+    #[test]
+    fn numbers_compare_exactly_at_any_length() {
+        let ascending = "integer:-1000000000000000000000000000000000000000001
+            decimal:-1000000000000000000000000000000000000000000.5 integer:-1
+            decimal:-0.00000000000000000000001 decimal:-0.0 decimal:0.09999999999999999999
+            decimal:0.1 integer:1 decimal:1.0000000000000000001 decimal:1.00000000000000000011
+            integer:1000000000000000000000 decimal:1000000000000000000000.5
+            integer:1000000000000000000000000000000000000000000
+            integer:1000000000000000000000000000000000000000001";
+        let numbers: Vec<Literal> = ascending.split_whitespace().map(literal).collect();
+        for (i, a) in numbers.iter().enumerate() {
+            for (j, b) in numbers.iter().enumerate() {
+                assert_eq!(compare(a.as_ref(), b.as_ref()), Some(i.cmp(&j)), "{a} {b}");
+            }
+        }
+    }
 }

@@ -5,6 +5,5 @@ pub(crate) mod model;
 pub(crate) mod notices;
 pub(crate) mod read;
 pub(crate) mod report;
-mod slips;
 pub(crate) mod validate;
 pub(crate) mod write;

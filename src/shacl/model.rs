@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use oxrdf::{Literal, NamedNode, Term};
 
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::rdf::prefixes::Prefixes;
 use crate::rdf::terms::text_of;
 use crate::rdf::value::{self, Value};
@@ -20,6 +20,10 @@ pub struct Shapes {
     /// Each class with a direct superclass, from the shapes graph.
     pub subclasses: Vec<(NamedNode, NamedNode)>,
     pub prefixes: Prefixes,
+    /// What the files say and the model lacks, or has only by a guess.
+    pub unchecked: Vec<Diagnostic>,
+    /// What breaks SHACL's syntax rules, and is in the model by its plain meaning.
+    pub irregularities: Vec<Diagnostic>,
 }
 
 #[derive(Clone)]
@@ -36,6 +40,8 @@ pub struct Shape {
     /// It has the type `sh:NodeShape`, and is not deactivated.
     pub is_declared: bool,
     pub is_deactivated: bool,
+    /// One of its constraints could not be read, so meeting the others proves nothing.
+    pub is_partial: bool,
     pub span: Span,
 }
 
@@ -51,6 +57,7 @@ impl Shape {
             messages: Vec::new(),
             is_declared: false,
             is_deactivated: false,
+            is_partial: false,
             span: Span::default(),
         }
     }
@@ -251,6 +258,16 @@ impl Check {
         }
     }
 
+    pub fn component(&self) -> NamedNode {
+        let name = match self {
+            Self::Property(_) => "node",
+            other => other.name(),
+        };
+        let (initial, rest) = name.split_at(1);
+        let initial = initial.to_uppercase();
+        vocab::term(SH, &format!("{initial}{rest}ConstraintComponent"))
+    }
+
     /// The shapes that it refers to.
     pub fn shapes(&self) -> &[ShapeId] {
         match self {
@@ -354,6 +371,11 @@ impl Pattern {
     pub fn is_match(&self, text: &str) -> bool {
         self.matcher.is_match(text)
     }
+
+    /// `None` if the matcher gives up.
+    pub fn decide(&self, text: &str) -> Option<bool> {
+        Some(self.is_match(text))
+    }
 }
 
 impl PartialEq for Pattern {
@@ -408,6 +430,14 @@ impl Test {
             Self::Pattern(_) => "pattern",
             Self::LanguageIn(_) => "languageIn",
             Self::In(_) => "in",
+        }
+    }
+
+    /// As [`Test::holds`], but `None` where that is not known.
+    pub fn decide(&self, term: &Term) -> Option<bool> {
+        match (self, text_of(term)) {
+            (Self::Pattern(pattern), Some(text)) => pattern.decide(text),
+            _ => Some(self.holds(term)),
         }
     }
 

@@ -2,141 +2,268 @@
 
 use indexmap::IndexMap;
 use oxrdf::Term;
+use rustc_hash::FxHashSet;
 
-use super::model::{Check, Path, Shape, Shapes};
-use super::validate::Finding;
+use super::model::{Check, Constraint, Path, Shapes};
+use super::validate::{Finding, Goal, Outcome};
 use crate::diagnostic::Diagnostic;
 use crate::rdf::graph::Graph;
-use crate::rdf::vocab::{self, SH};
+use crate::rdf::prefixes::{Prefixes, quoted};
+use crate::rdf::terms::TermId;
+use crate::rdf::vocab::{self, RDFS, SH};
 
-/// How many nodes are shown for each constraint.
+/// How many nodes are shown for each constraint, and how many causes for each node.
 const EXAMPLES: usize = 3;
+const CAUSES: usize = 4;
+const LONGEST_VALUE: usize = 120;
 
-/// The findings of each constraint, the most frequent first.
-pub fn grouped(findings: &[Finding]) -> Vec<Vec<&Finding>> {
-    let mut groups: IndexMap<_, Vec<&Finding>> = IndexMap::new();
-    for finding in findings {
+/// How many `sh:detail`s one result has, at all levels together, and how deeply they nest.
+const MOST_DETAILS: usize = 100;
+const DEEPEST_DETAIL: usize = 12;
+
+#[derive(Clone, Copy)]
+pub struct Report<'a> {
+    pub shapes: &'a Shapes,
+    pub data: &'a Graph,
+    pub outcome: &'a Outcome,
+}
+
+/// What the report graph says beside its results.
+pub struct Heading<'a> {
+    pub conforms: bool,
+    pub unchecked: &'a [Diagnostic],
+}
+
+impl<'a> Report<'a> {
+    /// The findings of each constraint: violations first, and the most frequent of them first.
+    pub fn groups(self) -> Vec<Vec<&'a Finding>> {
+        let mut groups: IndexMap<_, Vec<&Finding>> = IndexMap::new();
+        for finding in &self.outcome.findings {
+            let key = (finding.shape, finding.constraint, finding.predicate);
+            groups.entry(key).or_default().push(finding);
+        }
+        let mut groups: Vec<_> = groups.into_values().collect();
+        groups.sort_by_key(|group| (self.is_soft(group[0]), std::cmp::Reverse(group.len())));
         groups
-            .entry((finding.shape, finding.constraint, finding.predicate))
-            .or_default()
-            .push(finding);
     }
-    let mut groups: Vec<_> = groups.into_values().collect();
-    groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
-    groups
-}
 
-pub fn result_path(shape: &Shape, finding: &Finding, data: &Graph) -> Option<Path> {
-    finding
-        .predicate
-        .and_then(|predicate| data.iri(predicate))
-        .map(|predicate| Path::Predicate(predicate.clone()))
-        .or(shape.path.clone())
-}
+    pub fn is_soft(self, finding: &Finding) -> bool {
+        self.shapes.all[finding.shape].is_soft()
+    }
 
-/// One group of [`grouped`], pointing at its constraint.
-pub fn describe(shapes: &Shapes, data: &Graph, group: &[&Finding]) -> Diagnostic {
-    let (first, shape) = (group[0], &shapes.all[group[0].shape]);
-    let constraint = &shape.constraints[first.constraint];
-    let path =
-        result_path(shape, first, data).map(|path| format!(" on {}", path.show(&shapes.prefixes)));
-    let times = if group.len() == 1 {
-        "once".into()
-    } else {
-        format!("{} times", group.len())
-    };
-    let example = |finding: &&Finding| {
-        let value = finding
-            .value
-            .filter(|&value| value != finding.focus)
-            .map(|value| data.show(value));
-        let value = value.map(|value| {
-            format!(
-                " has {}",
-                if value.len() > 120 {
-                    value[..value.floor_char_boundary(117)].to_owned() + "..."
-                } else {
-                    value
-                }
-            )
-        });
-        data.show(finding.focus) + &value.unwrap_or_default()
-    };
-    let mut lines: Vec<String> = shape
-        .messages
-        .iter()
-        .take(1)
-        .map(|message| message.value().to_owned())
-        .collect();
-    lines.extend(group.iter().take(EXAMPLES).map(example));
-    lines.extend((group.len() > EXAMPLES).then(|| format!("and {} more", group.len() - EXAMPLES)));
-    Diagnostic::error(format!(
-        "sh:{}{} fails {times}",
-        constraint.check.name(),
-        path.unwrap_or_default()
-    ))
-    .with_severity(shape.is_soft())
-    .label(&constraint.span, "this constraint")
-    .help(lines.join("\n"))
-}
+    pub fn result_path(self, finding: &Finding) -> Option<Path> {
+        match finding.predicate.and_then(|it| self.data.iri(it)) {
+            Some(predicate) => Some(Path::Predicate(predicate.clone())),
+            None => self.shapes.all[finding.shape].path.clone(),
+        }
+    }
 
-/// The standard validation report, in Turtle.
-pub fn turtle(shapes: &Shapes, data: &Graph, findings: &[Finding]) -> String {
-    let mut prefixes = crate::rdf::prefixes::Prefixes::default();
-    prefixes.set("sh", SH);
-    shapes
-        .prefixes
-        .iter()
-        .chain(data.prefixes.iter())
-        .for_each(|(name, namespace)| prefixes.offer(name, namespace));
-    let mut text = format!(
-        "[] a sh:ValidationReport ;\n    sh:conforms {}",
-        findings.is_empty()
-    );
-    for finding in findings {
-        let shape = &shapes.all[finding.shape];
-        let name = match &shape.constraints[finding.constraint].check {
-            Check::Property(_) => "node",
-            check => check.name(),
+    /// One of [`Report::groups`], pointing at its constraint.
+    pub fn describe(self, group: &[&Finding]) -> Diagnostic {
+        let first = group[0];
+        let times = match group.len() {
+            1 => "once".into(),
+            count => format!("{count} times"),
         };
-        let component = vocab::term(
-            SH,
-            &format!(
-                "{}{}ConstraintComponent",
-                name[..1].to_uppercase(),
-                &name[1..]
-            ),
+        let mut lines = Vec::from_iter(self.message(first).map(str::to_owned));
+        for finding in group.iter().take(EXAMPLES) {
+            lines.push(self.example(finding));
+            let causes = self.root_causes(finding);
+            lines.extend(causes.iter().take(CAUSES).map(|it| self.cause_line(it)));
+            if causes.len() > CAUSES {
+                lines.push("  and for further reasons".into());
+            }
+        }
+        if group.len() > EXAMPLES {
+            lines.push(format!("and {} more", group.len() - EXAMPLES));
+        }
+        let mut failure = Diagnostic::error(format!("{} fails {times}", self.title(first)))
+            .with_severity(self.is_soft(first))
+            .label(&self.constraint(first).span, "this constraint")
+            .help(lines.join("\n"));
+        if let Some(cause) = self.root_causes(first).first() {
+            failure = failure.label(&self.constraint(cause).span, "because of this one");
+        }
+        failure
+    }
+
+    /// One warning for each constraint that could not be decided.
+    pub fn undecided(self) -> impl Iterator<Item = Diagnostic> {
+        self.outcome.undecided.iter().map(|(&(shape, at), reason)| {
+            let constraint = &self.shapes.all[shape].constraints[at];
+            let name = constraint.check.name();
+            Diagnostic::warning(format!("this sh:{name} could not be checked: {reason}"))
+                .label(&constraint.span, "here")
+        })
+    }
+
+    fn constraint(self, finding: &Finding) -> &'a Constraint {
+        &self.shapes.all[finding.shape].constraints[finding.constraint]
+    }
+
+    fn message(self, finding: &Finding) -> Option<&'a str> {
+        let messages = &self.shapes.all[finding.shape].messages;
+        messages.first().map(|message| message.value())
+    }
+
+    /// `sh:minCount on ex:zip`
+    fn title(self, finding: &Finding) -> String {
+        let name = self.constraint(finding).check.name();
+        match self.result_path(finding) {
+            Some(path) => format!("sh:{name} on {}", path.show(&self.shapes.prefixes)),
+            None => format!("sh:{name}"),
+        }
+    }
+
+    fn shortened(self, term: TermId) -> String {
+        let mut text = self.data.show(term);
+        if text.len() > LONGEST_VALUE {
+            text.truncate(text.floor_char_boundary(LONGEST_VALUE - 3));
+            text += "...";
+        }
+        text
+    }
+
+    /// `ex:a has 3`
+    fn example(self, finding: &Finding) -> String {
+        let focus = self.shortened(finding.focus);
+        match finding.value {
+            Some(value) if value != finding.focus => {
+                format!("{focus} has {}", self.shortened(value))
+            }
+            _ => focus,
+        }
+    }
+
+    fn cause_line(self, cause: &Finding) -> String {
+        let line = format!(
+            "  since {} fails: {}",
+            self.title(cause),
+            self.example(cause)
         );
+        match self.message(cause) {
+            Some(message) => format!("{line} ({message})"),
+            None => line,
+        }
+    }
+
+    /// The results inside the shapes that a finding's constraint refers to, but for goals `seen`.
+    fn details(self, finding: &Finding, seen: &mut FxHashSet<Goal>) -> Vec<&'a Finding> {
+        let goals = finding.inner_goals(self.shapes);
+        let results_of = |goal: &Goal| &self.outcome.causes[goal];
+        let is_xone = matches!(self.constraint(finding).check, Check::Xone(_));
+        // Where too many branches hold, the faults of the others are beside the point.
+        if is_xone && goals.iter().any(|goal| results_of(goal).is_empty()) {
+            return Vec::new();
+        }
+        let mut details = Vec::new();
+        for goal in goals {
+            if seen.insert(goal) {
+                details.extend(results_of(&goal).iter().take(MOST_DETAILS));
+            }
+        }
+        details
+    }
+
+    /// The nearest few details that have none of their own.
+    fn root_causes(self, finding: &Finding) -> Vec<&'a Finding> {
+        let mut seen = FxHashSet::default();
+        let mut open = std::collections::VecDeque::from(self.details(finding, &mut seen));
+        let mut roots = Vec::new();
+        while let Some(detail) = open.pop_front()
+            && roots.len() <= CAUSES
+        {
+            if self.details(detail, &mut FxHashSet::default()).is_empty() {
+                roots.push(detail);
+            } else {
+                open.extend(self.details(detail, &mut seen));
+            }
+        }
+        roots
+    }
+
+    /// The standard validation report, in Turtle.
+    pub fn turtle(self, heading: &Heading) -> String {
+        let mut prefixes = Prefixes::default();
+        prefixes.set("sh", SH);
+        for (name, namespace) in self.shapes.prefixes.iter().chain(self.data.prefixes.iter()) {
+            prefixes.offer(name, namespace);
+        }
+        let mut writer = ResultWriter {
+            report: self,
+            prefixes: &prefixes,
+            text: format!(
+                "[] a sh:ValidationReport ;\n    sh:conforms {}",
+                heading.conforms
+            ),
+            seen: FxHashSet::default(),
+            details_left: 0,
+        };
+        let comment = prefixes.iri(&vocab::term(RDFS, "comment"));
+        for gap in heading.unchecked {
+            let remark = quoted(&format!("Not checked: {gap:#}"));
+            writer.text += &format!(" ;\n    {comment} {remark}");
+        }
+        for finding in &self.outcome.findings {
+            writer.seen.clear();
+            writer.details_left = MOST_DETAILS;
+            writer.result("result", finding, 1);
+        }
+        let text = writer.text;
+        prefixes.retain_used_in(&text);
+        format!("{}\n{text} .\n", prefixes.declarations())
+    }
+
+    /// The properties of a result, by their local names.
+    fn fields(self, finding: &Finding, prefixes: &Prefixes) -> Vec<(&'static str, String)> {
+        let shape = &self.shapes.all[finding.shape];
+        let term = |id| prefixes.term(&self.data.terms[id]);
+        let mut fields = vec![("focusNode", term(finding.focus))];
+        if let Some(path) = self.result_path(finding) {
+            fields.push(("resultPath", path.turtle(prefixes)));
+        }
+        if let Some(value) = finding.value {
+            fields.push(("value", term(value)));
+        }
+        let component = self.constraint(finding).check.component();
         let source = match &shape.node {
             Term::BlankNode(node) => format!("_:shape_{}", node.as_str()),
             named => prefixes.term(named),
         };
-        let mut fields = vec![("focusNode", prefixes.term(&data.terms[finding.focus]))];
-        fields.extend(
-            result_path(shape, finding, data).map(|path| ("resultPath", path.turtle(&prefixes))),
-        );
-        fields.extend(
-            finding
-                .value
-                .map(|value| ("value", prefixes.term(&data.terms[value]))),
-        );
-        fields.extend([
-            ("resultSeverity", prefixes.iri(&shape.severity)),
-            ("sourceConstraintComponent", prefixes.iri(&component)),
-            ("sourceShape", source),
-        ]);
-        fields.extend(
-            shape
-                .messages
-                .iter()
-                .map(|message| ("resultMessage", prefixes.term(message))),
-        );
-        text += " ;\n    sh:result [\n        a sh:ValidationResult";
+        fields.push(("resultSeverity", prefixes.iri(&shape.severity)));
+        fields.push(("sourceConstraintComponent", prefixes.iri(&component)));
+        fields.push(("sourceShape", source));
+        for message in &shape.messages {
+            fields.push(("resultMessage", prefixes.term(message)));
+        }
         fields
-            .into_iter()
-            .for_each(|(field, value)| text += &format!(" ;\n        sh:{field} {value}"));
-        text += "\n    ]";
     }
-    prefixes.retain_used_in(&text);
-    format!("{}\n{text} .\n", prefixes.declarations())
+}
+
+struct ResultWriter<'a> {
+    report: Report<'a>,
+    prefixes: &'a Prefixes,
+    text: String,
+    /// The goals that the current result's details have covered.
+    seen: FxHashSet<Goal>,
+    details_left: usize,
+}
+
+impl ResultWriter<'_> {
+    fn result(&mut self, property: &str, finding: &Finding, depth: usize) {
+        let indent = "    ".repeat(depth);
+        self.text += &format!(" ;\n{indent}sh:{property} [\n{indent}    a sh:ValidationResult");
+        for (field, value) in self.report.fields(finding, self.prefixes) {
+            self.text += &format!(" ;\n{indent}    sh:{field} {value}");
+        }
+        if depth <= DEEPEST_DETAIL {
+            let mut details = self.report.details(finding, &mut self.seen);
+            details.truncate(self.details_left);
+            self.details_left -= details.len();
+            for detail in details {
+                self.result("detail", detail, depth + 1);
+            }
+        }
+        self.text += &format!("\n{indent}]");
+    }
 }

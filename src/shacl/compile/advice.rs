@@ -14,7 +14,7 @@ use crate::program::optimize::{Cache, optimize};
 use crate::rdf::graph::reachable;
 use crate::shacl::model::{Check, ShapeId, Shapes};
 use crate::shacl::notices::Notices;
-use crate::shacl::report;
+use crate::shacl::report::Report;
 use crate::shacl::validate::validate;
 
 /// The scale of the run that is validated, and the most that it may write.
@@ -126,16 +126,18 @@ pub fn check_sample(
     let Some(mut specimen) = specimen.map_err(failed)? else {
         return Ok(Vec::new());
     };
-    let mut findings = validate(shapes, &mut specimen.graph);
-    findings.retain(|finding| !dropped.contains(&finding.shape));
+    let mut outcome = validate(shapes, &mut specimen.graph);
+    (outcome.findings).retain(|finding| !dropped.contains(&finding.shape));
+    let report = Report {
+        shapes,
+        data: &specimen.graph,
+        outcome: &outcome,
+    };
     let warning = |group: &Vec<_>| {
-        report::describe(shapes, &specimen.graph, group)
+        report
+            .describe(group)
             .with_severity(true)
             .context("the data will not conform; in a sample")
     };
-    Ok(report::grouped(&findings)
-        .iter()
-        .take(10)
-        .map(warning)
-        .collect())
+    Ok(report.groups().iter().take(10).map(warning).collect())
 }

@@ -3,10 +3,10 @@
 use oxrdf::{NamedNode, Term};
 use rustc_hash::FxHashMap;
 
-use super::model::{Check, Shapes, Test};
-use super::notices::Notices;
 use crate::diagnostic::closest;
 use crate::rdf::value::xsd_name;
+use crate::shacl::model::{Check, Shapes, Test};
+use crate::shacl::notices::Notices;
 
 /// The built-in datatypes of XML Schema 1.1.
 const DATATYPES: &str = "anyType anySimpleType anyAtomicType string boolean decimal float double duration dateTime time date
