@@ -15,6 +15,7 @@ mod random_shapes;
 mod ready_plans;
 mod reference_plans;
 mod saved_files;
+mod shape_corners;
 mod shape_links;
 mod shapes;
 mod tuning;

@@ -1,6 +1,7 @@
 //! Warnings about shapes that are met, but not as their author would expect.
 
 use indexmap::IndexSet;
+use oxrdf::vocab::rdf;
 
 use super::clash::Clash;
 use super::formula::Node;
@@ -12,7 +13,7 @@ use crate::plan::ast::Plan;
 use crate::program::lower::lower;
 use crate::program::optimize::{Cache, optimize};
 use crate::rdf::graph::reachable;
-use crate::shacl::model::{Check, ShapeId, Shapes};
+use crate::shacl::model::{Check, ShapeId, Shapes, Step};
 use crate::shacl::notices::Notices;
 use crate::shacl::report::Report;
 use crate::shacl::validate::validate;
@@ -48,7 +49,7 @@ pub fn soft_ancestor(
 pub fn advise(solver: &mut Solver, roots: &Roots, notices: &mut Notices) {
     let shapes = solver.theory.shapes;
     for (shape, clash) in &roots.skipped {
-        let spans = clash.spans(shapes).into_iter().map(|(span, _)| span);
+        let spans = clash.places(shapes, *shape);
         notices.add(
             "without a target, and left out since no node can be found",
             &clash.reason,
@@ -66,10 +67,14 @@ pub fn advise(solver: &mut Solver, roots: &Roots, notices: &mut Notices) {
                 .iter()
                 .flatten()
                 .any(|other| other.steps == property.steps && !other.groups.is_empty());
-            if let (Some(clash), Some(shape), false) =
-                (&property.left_out, property.shape, has_values)
-            {
-                let spans = clash.spans(shapes).into_iter().map(|(span, _)| span);
+            // No one expects every node to be a class with instances.
+            let is_instances = property.steps[0] == Step::forward(rdf::TYPE).reversed();
+            if let (Some(clash), Some(shape), false) = (
+                &property.left_out,
+                property.shape,
+                has_values || is_instances,
+            ) {
+                let spans = clash.places(shapes, shape);
                 notices.add(
                     "optional, and left out since no value can be found",
                     &clash.reason,

@@ -95,6 +95,15 @@ impl Clash {
             .collect()
     }
 
+    /// Where a warning points: at the clashing constraints, or failing those at the shape.
+    pub fn places(&self, shapes: &Shapes, shape: ShapeId) -> Vec<Span> {
+        if self.origins.is_empty() {
+            return vec![shapes.all[shape].span.clone()];
+        }
+        let spans = self.spans(shapes).into_iter();
+        spans.map(|(span, _)| span).collect()
+    }
+
     /// `what` is the shape or node that was to be met.
     pub fn into_error(self, what: &str, span: &Span, shapes: &Shapes) -> Diagnostic {
         let step = |step: &Step| {
@@ -110,7 +119,16 @@ impl Clash {
         } else {
             format!("for {}, ", path.join("/"))
         };
-        let (verdict, help) = match self.is_limit {
+        // The ends of a long path can coincide in more ways than are tried.
+        let limits_long_path = self.origins.iter().any(|&(shape, at)| {
+            let shape = &shapes.all[shape];
+            shape
+                .path
+                .as_ref()
+                .is_some_and(|path| path.as_step().is_none())
+                && matches!(shape.constraints[at].check, Check::MaxCount(1..))
+        });
+        let (verdict, help) = match self.is_limit || limits_long_path {
             true => (
                 "graphplan finds no way to meet",
                 "simplify one of these constraints, or switch it off with sh:deactivated",

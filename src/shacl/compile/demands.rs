@@ -156,6 +156,8 @@ impl Solver<'_> {
                         || (*pair == Pair::Equals && sides == [true; 2]));
                 sides.contains(&true) && !is_met
             }
+            Node::Marker(Marker::Together([a, b])) => given.contains(a) != given.contains(b),
+            Node::Marker(Marker::Among([a, b])) => given.contains(a) || given.contains(b),
             _ => false,
         };
         match facts.held.iter().find(|held| is_unmet(held)) {

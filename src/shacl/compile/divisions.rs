@@ -6,6 +6,7 @@ use oxrdf::{Literal, Term};
 use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Node, TRUE};
+use super::order::within_chain;
 use super::pairs::Sides;
 use super::solution::{Property, Source};
 use super::solver::Solver;
@@ -17,7 +18,12 @@ const SAMPLES: usize = 12;
 
 impl Solver<'_> {
     /// Ways to meet (or break) the constraint that say something of each side alone.
-    pub fn divisions(&mut self, sides: &Sides, properties: &[Property]) -> Vec<Formula> {
+    pub fn divisions(
+        &mut self,
+        sides: &Sides,
+        properties: &[Property],
+        orders: &[[usize; 2]],
+    ) -> Vec<Formula> {
         let (
             Sides {
                 routes: [left, right],
@@ -26,9 +32,17 @@ impl Solver<'_> {
             },
             is_positive,
         ) = (sides, sides.formula.is_positive());
-        let own = sides
+        let mut own = sides
             .at
             .map(|at| at.map_or_else(Vec::new, |at| self.samples(&properties[at])));
+        // The values that the limits of the whole chain leave may be far from each side's usual ones.
+        for (samples, at) in own.iter_mut().zip(sides.at) {
+            if let Some(tests) = at.and_then(|at| within_chain(properties, orders, at))
+                && !samples.iter().any(|sample| tests.hold_for(sample))
+            {
+                samples.extend(self.domains.samples(&tests, SAMPLES));
+            }
+        }
         let usual = [
             Literal::from(1),
             Literal::from(500),

@@ -148,7 +148,9 @@ pub fn steps_of(node: &Node) -> Vec<Step> {
         Node::AtLeast(_, Route::Step(step), ..) | Node::Marker(Marker::Mention(step, _)) => {
             vec![step.clone()]
         }
-        Node::Marker(Marker::Overlap(steps)) => steps.to_vec(),
+        Node::Marker(Marker::Overlap(steps) | Marker::Together(steps) | Marker::Among(steps)) => {
+            steps.to_vec()
+        }
         Node::UniqueLang(route, _) => route.steps(true),
         Node::Pair(_, route, other, _) => route
             .iter()

@@ -68,6 +68,12 @@ pub enum Marker {
     Given(Step, Option<usize>),
     /// The values of one of these steps are best taken from those of the other.
     Overlap([Step; 2]),
+    /// The two steps have the same values.
+    Together([Step; 2]),
+    /// All values of the first step are values of the second.
+    Among([Step; 2]),
+    /// The node is this many links down a list.
+    Depth(Step, u8),
     /// The formula has been taken care of, up to this stage.
     Settled(Formula, u8),
 }

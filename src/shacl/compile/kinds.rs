@@ -179,7 +179,7 @@ impl Solver<'_> {
         for &held in &facts.held {
             let is_distinctive = match &*self.theory.node(held) {
                 Node::Marker(Marker::Given(step, _)) => stepped.contains(step),
-                Node::Marker(Marker::Apart(..)) => true,
+                Node::Marker(Marker::Apart(..) | Marker::Depth(..)) => true,
                 Node::Instance(_) => false,
                 _ => self.is_atom(held),
             };

@@ -16,6 +16,7 @@ mod formula;
 mod kinds;
 mod languages;
 mod layout;
+mod lists;
 mod order;
 mod pairs;
 mod parts;
@@ -102,14 +103,15 @@ fn solve(
             let mut solver = Solver::new(Theory::new(shapes, fill, dropped), is_cautious, existing);
             layout::lay_out(&mut solver).map(|(plan, roots)| (plan, roots, solver))
         };
-        let Failure { clash, what, span } =
-            match attempt(true).or_else(|failure| attempt(false).map_err(|_| failure)) {
-                Ok((plan, roots, mut solver)) => {
-                    advice::advise(&mut solver, &roots, notices);
-                    return Ok(plan);
-                }
-                Err(failure) => *failure,
-            };
+        let Failure {
+            clash, what, span, ..
+        } = match attempt(true).or_else(|failure| attempt(false).map_err(|_| failure)) {
+            Ok((plan, roots, mut solver)) => {
+                advice::advise(&mut solver, &roots, notices);
+                return Ok(plan);
+            }
+            Err(failure) => *failure,
+        };
         let is_droppable = |id: &ShapeId| shapes.all[*id].is_soft() && !dropped.contains(id);
         let blamed = clash
             .origins
@@ -125,7 +127,7 @@ fn solve(
             message,
             "validation will report them, but no violation",
             advice::title(shapes, soft),
-            clash.spans(shapes).into_iter().map(|(span, _)| span),
+            clash.places(shapes, soft),
         );
         dropped.insert(soft);
     }

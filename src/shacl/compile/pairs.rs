@@ -9,7 +9,7 @@ use oxrdf::vocab::xsd;
 
 use super::clash::Clash;
 use super::formula::{Formula, Marker, Node, Origin, TRUE};
-use super::order::make_room;
+use super::order::{make_room, within_chain};
 use super::realism;
 use super::route::Route;
 use super::search::Facts;
@@ -78,9 +78,12 @@ impl Solver<'_> {
                 (Pair::Disjoint, [Some(a), Some(b)]) => a != b && self.keep_apart(properties, a, b),
                 (Pair::LessThan | Pair::LessThanOrEquals, [Some(a), Some(b)]) if a != b => {
                     if !self.is_settled(facts, &sides, 0) {
+                        let orders = self.orders(facts, properties);
+                        let chain = within_chain(properties, &orders, a);
                         return Err(self.common_datatype(
                             kind,
                             &sides,
+                            chain.map(|tests| (tests, orders.len() as u64 + 1)),
                             [&properties[a], &properties[b]],
                         ));
                     }
@@ -100,7 +103,8 @@ impl Solver<'_> {
                 _ => false,
             };
             if !is_met {
-                let branches = self.divisions(&sides, properties);
+                let orders = self.orders(facts, properties);
+                let branches = self.divisions(&sides, properties, &orders);
                 let parts = [
                     self.theory.formulas.marker(Marker::Settled(formula, 1)),
                     self.theory.formulas.add(Node::First(branches, *origin)),
@@ -116,6 +120,25 @@ impl Solver<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Each lower property with an upper one.
+    fn orders(&self, facts: &Facts, properties: &[Property]) -> Vec<[usize; 2]> {
+        let place = |step: &Step| {
+            properties
+                .iter()
+                .position(|property| property.steps.contains(step))
+        };
+        let order = |&held: &Formula| match &*self.theory.node(held) {
+            Node::Pair(
+                Pair::LessThan | Pair::LessThanOrEquals,
+                Some(Route::Step(step)),
+                other,
+                _,
+            ) if held.is_positive() => Some([place(step)?, place(&Step::forward(other.clone()))?]),
+            _ => None,
+        };
+        facts.held.iter().filter_map(order).collect()
     }
 
     fn is_settled(&mut self, facts: &Facts, sides: &Sides, stage: u8) -> bool {
@@ -163,6 +186,7 @@ impl Solver<'_> {
         &mut self,
         kind: KindId,
         sides: &Sides,
+        chain: Option<(Tests, u64)>,
         properties: [&Property; 2],
     ) -> Clash {
         let all =
@@ -189,6 +213,13 @@ impl Solver<'_> {
             }
         }
         candidates.extend([xsd::INTEGER, xsd::DECIMAL, xsd::DATE].map(NamedNode::from));
+        // Between 0 and 1 there is no room for a chain of integers.
+        if let Some((tests, length)) = chain {
+            candidates.sort_by_cached_key(|datatype| {
+                let typed = tests.and((Test::Datatype(datatype.clone()), true));
+                self.domains.capacity(&[typed]) < length
+            });
+        }
         let mut branches = Vec::new();
         for datatype in candidates {
             let test = Test::Datatype(datatype);

@@ -18,6 +18,8 @@ use super::solution::{Bounds, Group, Identity, KindId, Property, Source};
 use super::solver::Solver;
 use crate::shacl::model::{Pair, Step, Test};
 
+const PARTLY_SHARED: &str = "several paths would have to share some of their values";
+
 impl Solver<'_> {
     pub fn parts(&mut self, kind: KindId) -> Result<Vec<Vec<Vec<Property>>>, Clash> {
         let mut facts = self.kinds[kind].facts.clone();
@@ -169,10 +171,19 @@ impl Solver<'_> {
                     properties.extend(both);
                 }
             }
+            if let Node::Marker(Marker::Among(steps)) = &*self.theory.node(held) {
+                let is_alone = |step: &Step| classes.contains(&vec![step.clone()]);
+                if !steps.iter().all(is_alone) {
+                    return Err(Clash::limit(PARTLY_SHARED, []));
+                }
+                properties.extend(self.among(kind, facts, steps)?);
+                classes.retain(|class| !steps.contains(&class[0]));
+            }
         }
         while !classes.is_empty() {
             let steps = classes.remove(0);
             let demands = self.demands(facts, &steps);
+            self.follow_equalities(kind, &steps, &demands)?;
             let back = classes
                 .iter()
                 .position(|other| other[..] == [steps[0].reversed()] && steps.len() == 1);
@@ -185,8 +196,10 @@ impl Solver<'_> {
             {
                 back.into_iter().for_each(|back| drop(classes.remove(back)));
                 ring
+            } else if let Some(matched) = self.matched(&steps, &demands) {
+                matched
             } else {
-                self.property(kind, &steps, &demands)
+                self.property_or_list(kind, &steps, &demands)
                     .map_err(|clash| clash.caused_by(&steps))?
             });
         }
@@ -227,6 +240,102 @@ impl Solver<'_> {
         ]))
     }
 
+    /// The first property has the values of the narrower step, which the wider one has too, and
+    /// the second has the rest of the wider one's.
+    fn among(
+        &mut self,
+        kind: KindId,
+        facts: &Facts,
+        steps: &[Step; 2],
+    ) -> Result<[Property; 2], Clash> {
+        let [narrower, wider] = steps;
+        let mut shared = self.demands(facts, std::slice::from_ref(narrower));
+        let mut rest = self.demands(facts, std::slice::from_ref(wider));
+        shared.check_counts()?;
+        let count = shared.total().bounds.least;
+        let is_roomy = rest.total().bounds.most.is_none_or(|most| most >= count);
+        if !is_roomy || rest.quotas.len() > 1 || (narrower.is_inverse && !wider.is_inverse) {
+            return Err(Clash::limit(PARTLY_SHARED, []));
+        }
+        shared.of_each.extend(&rest.of_each);
+        shared.quotas[0].bounds.limit(count);
+        let left = &mut rest.quotas[0].bounds;
+        left.least = left.least.saturating_sub(count);
+        left.most = left.most.map(|most| most - count);
+        for (part, demands) in [&mut shared, &mut rest].into_iter().enumerate() {
+            let apart = self.theory.formulas.marker(Marker::Apart(part, 2));
+            demands.of_each.push(apart);
+        }
+        Ok([
+            self.property(kind, steps, &shared)?,
+            self.property(kind, std::slice::from_ref(wider), &rest)?,
+        ])
+    }
+
+    /// Where a value says that the way back here equals another of its steps, this node must link
+    /// to it by that step too.
+    fn follow_equalities(
+        &mut self,
+        kind: KindId,
+        steps: &[Step],
+        demands: &Demands,
+    ) -> Result<(), Clash> {
+        for step in steps {
+            let back = step.reversed();
+            if !self.theory.equated_steps.contains(&back) {
+                continue;
+            }
+            let mut goal = demands.of_each.clone();
+            goal.extend(demands.quotas.keys());
+            goal.push(self.theory.implied_by(&back));
+            for part in self.theory.unfolded(goal, true) {
+                let node = self.theory.node(part);
+                let Node::Pair(Pair::Equals, Some(Route::Step(left)), right, _) = &*node else {
+                    continue;
+                };
+                let right = Step::forward(right.clone());
+                let other = if *left == back {
+                    right.reversed()
+                } else if right == back {
+                    left.reversed()
+                } else {
+                    continue;
+                };
+                if !part.is_positive() || steps.contains(&other) {
+                    continue;
+                }
+                let together = Marker::Together([step.clone(), other]);
+                let together = self.theory.formulas.marker(together);
+                let wish = self.theory.formulas.wish(together);
+                if !self.kinds[kind].facts.held.contains(&wish) {
+                    return Err(Clash {
+                        is_about_identity: true,
+                        ..Clash::wanting(wish)
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A required and bounded link at which a circle has been cut.
+    fn matched(&mut self, steps: &[Step], demands: &Demands) -> Option<Property> {
+        let [step] = steps else {
+            return None;
+        };
+        let Bounds { least, most } = demands.total().bounds;
+        let is_plain = demands.quotas.len() == 1 && least > 0 && most? >= least;
+        if !is_plain || !self.cuts.contains(&step.predicate) {
+            return None;
+        }
+        let mut property =
+            Property::single(steps, demands, Source::Matched, Bounds::exactly(least));
+        let goal = &mut property.groups[0].goal;
+        goal.extend(&demands.of_each);
+        goal.push(self.theory.implied_by(&step.reversed()));
+        Some(property)
+    }
+
     /// The steps that the facts are about, those that must have equal values together.
     fn equal_steps(&self, facts: &Facts, has_types: bool) -> Vec<Vec<Step>> {
         let steps = facts
@@ -246,6 +355,11 @@ impl Solver<'_> {
                     steps.get_index_of(step),
                     steps.get_index_of(&Step::forward(other.clone())),
                 )
+            {
+                sets.union(a, b);
+            }
+            if let Node::Marker(Marker::Together([a, b])) = &*self.theory.node(held)
+                && let (Some(a), Some(b)) = (steps.get_index_of(a), steps.get_index_of(b))
             {
                 sets.union(a, b);
             }

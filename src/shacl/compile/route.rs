@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use oxrdf::vocab::{rdf, rdfs};
 
-use super::formula::{FALSE, Formula, Formulas, Node, Origin, TRUE};
-use crate::shacl::model::{NodeKinds, Path, Step, Test};
+use super::formula::{FALSE, Formula, Formulas, Marker, Node, Origin, TRUE};
+use crate::shacl::model::{NodeKinds, Pair, Path, Step, Test};
 
 /// How many steps a repeated path is followed to reach a value, and the longest RDF list.
 const FUEL: u8 = 6;
@@ -274,7 +274,19 @@ impl Formulas {
                 } else {
                     vec![divided(count), divided(0)]
                 };
-                [vec![self.any(whole, origin)], uneven].concat()
+                let mut branches = vec![self.any(whole, origin)];
+                branches.extend(uneven);
+                if count > 0 {
+                    let rest = self.at_most(count, b, counted, origin);
+                    for covered in self.ways_to_cover(a, b, origin) {
+                        branches.push(self.all([covered, rest]));
+                    }
+                    let first = self.at_most(count, a, counted, origin);
+                    for covered in self.ways_to_cover(b, a, origin) {
+                        branches.push(self.all([covered, first]));
+                    }
+                }
+                branches
             }
             Route::Optional(inner) => {
                 let others = self.at_most(count, inner, counted, origin);
@@ -298,6 +310,33 @@ impl Formulas {
             }
         };
         self.first(branches, origin)
+    }
+
+    /// Formulas that each make all values of `part` values of `whole`, so that they count once.
+    fn ways_to_cover(&mut self, part: &Route, whole: &Route, origin: Origin) -> Vec<Formula> {
+        match (part, whole) {
+            (Route::Either(a, b), _) => {
+                let both = [a, b].map(|side| {
+                    let mut ways = vec![self.none(side, origin)];
+                    ways.extend(self.ways_to_cover(side, whole, origin));
+                    self.first(ways, origin)
+                });
+                vec![self.all(both)]
+            }
+            (_, Route::Either(a, b)) => [a, b]
+                .into_iter()
+                .flat_map(|side| self.ways_to_cover(part, side, origin))
+                .collect(),
+            (Route::Step(a), Route::Step(b)) => vec![
+                self.marker(Marker::Together([a.clone(), b.clone()])),
+                self.marker(Marker::Among([a.clone(), b.clone()])),
+            ],
+            (route, Route::Step(step)) if !step.is_inverse => {
+                let other = step.predicate.clone();
+                vec![self.add(Node::Pair(Pair::Equals, Some(route.clone()), other, origin))]
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// A well-formed list that starts with `length` different members.

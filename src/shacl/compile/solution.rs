@@ -80,6 +80,8 @@ pub enum Source {
     Chosen(Vec<Term>),
     /// The nodes of the kind itself, each linked to equally often.
     Ring,
+    /// The nodes that wait for the other end of this link, where a circle has been cut.
+    Matched,
     Itself,
 }
 

@@ -38,6 +38,8 @@ pub struct Solver<'a> {
     pub limit: Option<Clash>,
     /// Pairs of steps that lead to the same nodes, so that a circle of two links closes at once.
     pub twins: Vec<[Step; 2]>,
+    /// The predicates at which longer circles are cut. The loose ends are matched afterwards.
+    pub cuts: IndexSet<NamedNode>,
     /// Classes whose instances are better made by the nodes that link to them.
     pub postponed: IndexSet<NamedNode>,
     /// How many clashes have been narrowed down to their culprits.
@@ -70,6 +72,7 @@ impl<'a> Solver<'a> {
             kinds: Vec::new(),
             limit: None,
             twins: Vec::new(),
+            cuts: IndexSet::new(),
             postponed: IndexSet::new(),
             explanations: 0,
             commitments: IndexMap::new(),
@@ -188,6 +191,9 @@ impl<'a> Solver<'a> {
 
     /// `sh:class` draws from a shared population; `sh:node` describes a node of one's own.
     pub fn prefers_pool(&mut self, goal: &[Formula]) -> bool {
+        if self.is_list_cell(goal) {
+            return false;
+        }
         let names_class = goal
             .iter()
             .any(|&part| part.is_positive() && matches!(*self.theory.node(part), Node::Class(..)));
@@ -344,7 +350,7 @@ impl<'a> Solver<'a> {
             Source::Terms(alternatives, _) => self.domains.capacity(alternatives),
             Source::Existing(_, count) => *count,
             Source::Chosen(nodes) => nodes.len() as u64,
-            Source::Nodes(_) | Source::Ring => PLENTY,
+            Source::Nodes(_) | Source::Ring | Source::Matched => PLENTY,
             Source::Itself => 1,
         }
     }

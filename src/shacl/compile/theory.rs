@@ -38,6 +38,8 @@ pub struct Theory<'a> {
     pub census: IndexMap<&'a NamedNode, Census>,
     /// Every step of every path.
     pub known_steps: FxHashSet<Step>,
+    /// The steps on either side of some `sh:equals`.
+    pub equated_steps: FxHashSet<Step>,
     meanings: FxHashMap<Formula, Rc<Meaning>>,
     pub footprints: FxHashMap<Formula, Rc<Footprint>>,
 }
@@ -61,10 +63,19 @@ impl<'a> Theory<'a> {
                 .flat_map(|shape| &shape.path)
                 .flat_map(|path| Route::new(path, false).steps(false))
                 .collect(),
+            equated_steps: FxHashSet::default(),
             meanings: FxHashMap::default(),
             footprints: FxHashMap::default(),
         };
         for (id, shape) in shapes.all.iter().enumerate() {
+            for constraint in &shape.constraints {
+                if let Check::Pair(Pair::Equals, other) = &constraint.check
+                    && let Some(step) = shape.path.as_ref().and_then(Path::as_step)
+                {
+                    let sides = [step, Step::forward(other.clone())];
+                    theory.equated_steps.extend(sides);
+                }
+            }
             for (target, _) in &shape.targets {
                 match target {
                     Target::Class(class) => theory.by_class.entry(class).or_default(),
@@ -344,6 +355,10 @@ impl<'a> Theory<'a> {
                 self.formulas
                     .marker(Marker::Mention(Step::forward(other.clone()), None)),
             ],
+            Node::Marker(Marker::Together(steps) | Marker::Among(steps)) => steps
+                .iter()
+                .map(|step| self.formulas.marker(Marker::Mention(step.clone(), None)))
+                .collect(),
             Node::Marker(Marker::Mention(step, _)) => match self.implied_by(step) {
                 TRUE => Vec::new(),
                 implied => {

@@ -4,6 +4,7 @@ use oxrdf::NamedNode;
 
 use super::Roots;
 use super::declarations::{amount, remark};
+use super::matching::Matching;
 use super::names::{self, Names};
 use super::populations::{Link, Mode, Populations};
 use super::widening::Widening;
@@ -43,7 +44,7 @@ pub fn write(
     let (mut children, mut others): (Vec<&Link>, Vec<&Link>) = populations
         .links
         .iter()
-        .filter(|link| link.mode != Mode::Dropped)
+        .filter(|link| !matches!(link.mode, Mode::Dropped | Mode::Matched))
         .partition(|link| link.mode == Mode::Children);
     children.sort_by_key(|link| position[&link.owner]);
     others.sort_by_key(|link| names.kinds.get_index_of(&link.owner));
@@ -64,6 +65,45 @@ pub fn write(
                 commands.collect(),
             );
         }
+    }
+    let closing = populations.matchings.iter();
+    let closing = closing.map(|matching| Statement::Command(matched(matching, names)).into());
+    section(plan, "Links that close a circle", closing.collect());
+}
+
+fn matched(matching: &Matching, names: &Names) -> Command {
+    let any_of = |kinds: &[KindId], variable: &str| {
+        let selectors = kinds.iter().map(|&kind| Selector {
+            kind: names.of(kind).into(),
+            branch: None,
+        });
+        Clause {
+            members: vec![Member {
+                selectors: selectors.collect(),
+                variable: Some(variable.into()),
+                span: Span::default(),
+            }],
+            ..Clause::default()
+        }
+    };
+    let pick = Clause {
+        amount: Some(Expr::number(1).into()),
+        mode: ast::Mode::Even,
+        ..any_of(&matching.picked, "b")
+    };
+    let [subject, object] = if matching.step.is_inverse {
+        ["b", "a"]
+    } else {
+        ["a", "b"]
+    };
+    Command {
+        clauses: vec![any_of(&matching.picking, "a"), pick],
+        connect: vec![Edge::new(
+            Expr::variable(subject),
+            matching.step.predicate.clone(),
+            Expr::variable(object),
+        )],
+        ..Command::default()
     }
 }
 

@@ -288,7 +288,7 @@ fn value(
         }
         Source::Chosen(nodes) => Expr::choice(nodes.iter().filter_map(Expr::term).collect()).into(),
         Source::Itself => Expr::call("id", []).into(),
-        Source::Nodes(_) | Source::Existing(..) | Source::Ring => return None,
+        Source::Nodes(_) | Source::Existing(..) | Source::Ring | Source::Matched => return None,
     };
     if value.mode != Mode::Global {
         value.relations = property

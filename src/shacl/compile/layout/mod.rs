@@ -2,6 +2,7 @@
 
 mod commands;
 mod declarations;
+mod matching;
 mod names;
 mod populations;
 mod roots;
@@ -21,6 +22,8 @@ pub struct Failure {
     pub clash: Clash,
     pub what: String,
     pub span: Span,
+    /// The predicate that closes a circle of required links, if that is the cause.
+    pub circle: Option<oxrdf::NamedNode>,
 }
 
 type Outcome<T> = Result<T, Box<Failure>>;
@@ -48,9 +51,17 @@ pub fn lay_out(solver: &mut Solver) -> Outcome<(Plan, Roots)> {
             Ok(populations) => break (roots, populations),
             Err(failure) => {
                 let has_advice = solver.twins.len() > twins || solver.postponed.len() > postponed;
+                let circle = failure.circle.clone();
                 let failure = first_failure.take().unwrap_or(failure);
                 if !has_advice {
-                    return Err(failure);
+                    match circle {
+                        Some(predicate) if !solver.cuts.contains(&predicate) => {
+                            solver.cuts.insert(predicate);
+                            solver.twins.clear();
+                            solver.postponed.clear();
+                        }
+                        _ => return Err(failure),
+                    }
                 }
                 (first_failure, postponed) = (Some(failure), solver.postponed.len());
                 solver.forget();

@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+use super::matching::{self, Matching};
 use super::{Branch, Failure, Outcome, Roots, placed};
 use crate::plan::ast::{Commented, Statement};
 use crate::plan::expr::{Expr, Operator, Syntax};
@@ -17,6 +18,8 @@ use crate::shacl::model::{ShapeId, Step};
 const MOST_DESCENDANTS: f64 = 200.0;
 /// The most nodes that the smallest balanced arrangement may have.
 const LARGEST_UNIT: u64 = 100_000;
+
+pub const CIRCLE: &str = "links that are required and bounded at both ends run in a circle";
 
 pub struct Link {
     pub owner: KindId,
@@ -34,6 +37,8 @@ pub enum Mode {
     Shared,
     /// Dealt evenly over a population sized to fit, since both ends are bounded.
     Balanced,
+    /// One end of a link at which a circle was cut.
+    Matched,
     /// Optional, and it would lead on for ever.
     Dropped,
 }
@@ -51,6 +56,7 @@ impl Link {
 #[derive(Default)]
 pub struct Populations {
     pub links: Vec<Link>,
+    pub matchings: Vec<Matching>,
     /// Every kind after those that make its nodes.
     pub order: Vec<KindId>,
     /// The kinds that have `$scale` nodes of their own.
@@ -86,6 +92,8 @@ pub fn size(solver: &mut Solver, roots: &Roots) -> Outcome<Populations> {
                     property.steps.clone(),
                     if is_balanced {
                         Mode::Balanced
+                    } else if group.source == Source::Matched {
+                        Mode::Matched
                     } else {
                         Mode::Shared
                     },
@@ -128,6 +136,7 @@ pub fn size(solver: &mut Solver, roots: &Roots) -> Outcome<Populations> {
     populations.set_floors(solver, roots);
     populations.set_counted(solver);
     populations.balance(solver, &exact)?;
+    populations.matchings = matching::find(solver, roots, &populations)?;
     Ok(populations)
 }
 
@@ -204,17 +213,16 @@ impl Populations {
                                 solver.twins.push(twins);
                             }
                         }
-                        return Err(failure(
-                            solver,
-                            link,
-                            "links that are required and bounded at both ends run in a circle",
-                        ));
+                        let mut failure = failure(solver, link, CIRCLE);
+                        failure.circle = Some(back.predicate.clone());
+                        return Err(failure);
                     }
                 }
             } else {
                 self.visit(solver, target, exact)?;
                 let brought = most * self.descendants[&target].unwrap_or(1.0);
-                if is_owned || brought <= MOST_DESCENDANTS.max(most) {
+                let is_cell = solver.is_list_cell(&self.links[at].group.goal);
+                if is_owned || is_cell || brought <= MOST_DESCENDANTS.max(most) {
                     descendants += brought;
                     self.links[at].mode = if self.links[at].mode == Mode::Balanced {
                         Mode::Balanced
@@ -465,7 +473,7 @@ impl Populations {
     }
 }
 
-fn failure(solver: &Solver, link: &Link, reason: &str) -> Box<Failure> {
+pub fn failure(solver: &Solver, link: &Link, reason: &str) -> Box<Failure> {
     let ends = link
         .targets()
         .iter()
@@ -484,5 +492,6 @@ fn failure(solver: &Solver, link: &Link, reason: &str) -> Box<Failure> {
         clash: clash.below(&link.steps[0]),
         what: "these shapes".into(),
         span: Default::default(),
+        circle: None,
     })
 }

@@ -161,7 +161,8 @@ impl Roots {
                         counts,
                     ),
                     what: format!("the shapes of {}", shapes.prefixes.iri(class)),
-                    span: Span::default(),
+                    span: shapes.all[shape].span.clone(),
+                    circle: None,
                 }));
             } else if most != Some(0) {
                 self.target_class(solver, class, shape, false)?;
@@ -196,6 +197,7 @@ impl Roots {
                     solver.theory.shapes.prefixes.term(node)
                 ),
                 span: span.clone(),
+                circle: None,
             })
         };
         match node {
@@ -232,6 +234,7 @@ impl Roots {
             Box::new(Failure {
                 clash,
                 what: title(shapes, shape),
+                circle: None,
                 span: shapes.all[shape].span.clone(),
             })
         })?;
@@ -343,6 +346,7 @@ impl Roots {
                             clash,
                             what,
                             span: Span::default(),
+                            circle: None,
                         }));
                     }
                 }

@@ -215,7 +215,25 @@ pub fn off_the_grid(tests: &Tests) -> Vec<String> {
                 .map(|pair| pair[0] * share + pair[1] * (1.0 - share)),
         );
     }
-    numbers.iter().map(|number| format!("{number:E}")).collect()
+    let numbers = numbers.iter().map(|number| format!("{number:E}"));
+    numbers
+        .chain(tests.limits().flat_map(same_second))
+        .collect()
+}
+
+/// Instants or durations a fraction of a second away from a limit, since their grids have none.
+fn same_second(limit: &Literal) -> Vec<String> {
+    let text = limit.value();
+    let ending = match value::xsd_name(limit.datatype()) {
+        Some("dateTime" | "dateTimeStamp" | "time") => time_zone(text),
+        Some("duration" | "dayTimeDuration") if text.ends_with('S') => "S",
+        _ => return Vec::new(),
+    };
+    let seconds = &text[..text.len() - ending.len()];
+    let (whole, fraction) = seconds.split_once('.').unwrap_or((seconds, ""));
+    let stems: IndexSet<&str> = ["", fraction].into();
+    let digits = |stem| (1..=9).map(move |digit| format!("{whole}.{stem}{digit}{ending}"));
+    stems.into_iter().flat_map(digits).collect()
 }
 
 /// The time zones worth trying: those of the limits, or else one that the patterns allow.
