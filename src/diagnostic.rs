@@ -1,5 +1,7 @@
 //! Errors and warnings that point into the user's files.
 
+mod excerpt;
+
 use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -7,10 +9,9 @@ use std::sync::Arc;
 
 use miette::{LabeledSpan, NamedSource, Severity};
 
-pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;
+use excerpt::{SourceText, abridged, marked_part};
 
-/// Longer lines are cited by position: quoting one would fill the screen.
-const LONGEST_QUOTED_LINE: usize = 600;
+pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// The decoded text of one input.
 #[derive(Debug)]
@@ -77,18 +78,6 @@ impl Span {
             format!("{}:{line}", source.name)
         })
     }
-
-    fn is_quotable(&self) -> bool {
-        let Some(source) = &self.source else {
-            return false;
-        };
-        let before = source.text[..self.start].rsplit('\n').take(2);
-        let after = source.text[self.end..].split('\n').take(2);
-        self.end - self.start < 4 * LONGEST_QUOTED_LINE
-            && before
-                .chain(after)
-                .all(|line| line.len() < LONGEST_QUOTED_LINE)
-    }
 }
 
 impl fmt::Debug for Span {
@@ -112,27 +101,14 @@ struct Details {
     first_place: Option<String>,
     source: Option<NamedSource<SourceText>>,
     labels: Vec<LabeledSpan>,
+    citations: Vec<String>,
     related: Vec<Diagnostic>,
-}
-
-#[derive(Clone)]
-struct SourceText(Arc<Source>);
-
-impl miette::SourceCode for SourceText {
-    fn read_span<'a>(
-        &'a self,
-        span: &miette::SourceSpan,
-        lines_before: usize,
-        lines_after: usize,
-    ) -> Result<Box<dyn miette::SpanContents<'a> + 'a>, miette::MietteError> {
-        self.0.text.read_span(span, lines_before, lines_after)
-    }
 }
 
 impl Diagnostic {
     pub(crate) fn error(message: impl Into<String>) -> Self {
         Self(Box::new(Details {
-            message: message.into(),
+            message: abridged(&message.into()),
             ..Details::default()
         }))
     }
@@ -162,14 +138,7 @@ impl Diagnostic {
             return self;
         };
         self.0.first_place.get_or_insert_with(|| span.place());
-        if !span.is_quotable() {
-            let column = source.text[..span.start]
-                .chars()
-                .rev()
-                .take_while(|&c| c != '\n')
-                .count();
-            self.0.message += &format!("\n{}:{}: {}", span.place(), column + 1, text.into());
-        } else if self
+        if self
             .0
             .source
             .as_ref()
@@ -180,7 +149,10 @@ impl Diagnostic {
             self.0.related.push(elsewhere.label(span, text));
         } else {
             self.0.source = Some(NamedSource::new(&source.name, SourceText(source.clone())));
-            let label = LabeledSpan::at(span.start..span.end, text.into());
+            let label = LabeledSpan::at(
+                marked_part(&source.text, span.start..span.end),
+                abridged(&text.into()),
+            );
             if !self.0.labels.contains(&label) {
                 self.0.labels.push(label);
             }
@@ -188,8 +160,15 @@ impl Diagnostic {
         self
     }
 
+    /// Names a place, such as `data.nt:12`, in a file whose text is not held.
+    pub(crate) fn cite(mut self, place: &str, text: &str) -> Self {
+        self.0.citations.push(format!("{place}: {text}"));
+        self.0.first_place.get_or_insert_with(|| place.to_owned());
+        self
+    }
+
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+        self.0.help = Some(abridged(&help.into()));
         self
     }
 
@@ -274,6 +253,11 @@ impl fmt::Display for Diagnostic {
             write!(f, "{place}: ")?;
         }
         f.write_str(&self.0.message)?;
+        if !f.alternate() {
+            for citation in &self.0.citations {
+                write!(f, "\n{citation}")?;
+            }
+        }
         match (f.alternate(), &self.0.help) {
             (true, Some(help)) => write!(f, " ({help})"),
             _ => Ok(()),

@@ -26,8 +26,9 @@ const FORMATS: [(Format, RdfFormat); 6] = [
 fn read_back(plan: &Plan, options: &RunOptions) -> Vec<String> {
     let (written, mut text) = (bytes(plan, options), Vec::new());
     match options.compression {
+        // This decoder reads one member, as some do without a word.
         Compression::Gzip => drop(
-            flate2::read::MultiGzDecoder::new(&written[..])
+            flate2::read::GzDecoder::new(&written[..])
                 .read_to_end(&mut text)
                 .unwrap(),
         ),
@@ -108,11 +109,27 @@ fn a_graph_name_is_written_or_refused() {
 }
 
 #[test]
+fn xml_states_a_class_that_is_no_name_as_a_property() {
+    let plan = plan("CREATE 1 {<http://snomed.info/id/22298006>}");
+    let text = bytes(&plan, &options(|options| options.format = Format::RdfXml));
+    assert_contains(
+        &String::from_utf8(text).unwrap(),
+        &[
+            "<rdf:Description ",
+            r#"<rdf:type rdf:resource="http://snomed.info/id/22298006"/>"#,
+        ],
+    );
+}
+
+#[test]
 fn what_xml_cannot_hold_is_an_error() {
     for line in [
         r#"ex:p 1 "\u0001""#,
         "<http://example.org/12> 1 1",
         "rdf:li 1 1",
+        "<http://example.org/dose_µ> 1 1",
+        "<http://example.org/area_m²> 1 1",
+        "<http://www.w3.org/2000/xmlns/a> 1 1",
     ] {
         let error = plan(&format!("CLASS ex:A {{ {line} }} CREATE 1 {{ex:A}}")).run(
             Vec::new(),

@@ -62,6 +62,7 @@ pub fn infer(
     let graph: Graph = data.into_iter().collect();
     on_large_stack(|| {
         let request = Request {
+            files: Vec::new(),
             selection: Selection::default(),
             pattern: (options.pattern.as_deref()).map(|text| Input::from_text("pattern", text)),
             error_rate: options.error_rate,

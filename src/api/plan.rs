@@ -141,9 +141,10 @@ impl Plan {
                 .help(r#"in a plan, write `LOAD "file"`"#));
             } else if options.owl || options.fill != Fill::default() {
                 let flag = if options.owl { "--owl" } else { "--fill" };
-                warnings.push(Diagnostic::warning(format!(
-                    "{flag} has no effect, since only plans were given"
-                )));
+                let message = format!("{flag} has no effect, since only plans were given");
+                let cite =
+                    |warning: Diagnostic, plan: &Input| warning.cite(&plan.name, "this is a plan");
+                warnings.push(plans.iter().fold(Diagnostic::warning(message), cite));
             }
             for input in plans {
                 let next = parse(&input.into_source()?, &tree)?;

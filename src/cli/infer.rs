@@ -147,6 +147,7 @@ impl Arguments {
         let spans = |flag, texts: &[String]| texts.iter().map(|it| argument(flag, it)).collect();
         let error_rate = own.error_rate.unwrap_or(0.0);
         let request = Request {
+            files: self.data.clone(),
             selection: Selection {
                 classes: spans("--class", &own.class),
                 added: spans("--node", &own.node),

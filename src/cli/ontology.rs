@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Verdict;
 use super::console::{Console, counted, grouped, table};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::output::encode::Encoding;
+use crate::output::compress::compressed;
 use crate::output::file::Output;
 use crate::output::format::{Compression, Format};
 use crate::owl::config::{Config, TEMPLATE};
@@ -129,15 +129,11 @@ fn encoded(schema: &Schema, path: Option<&Path>) -> Result<Vec<u8>> {
         ))
         .help(format!("the extensions are {}", Format::EXTENSIONS))
     })?;
-    let mut bytes = schema.text(format)?.into_bytes();
-    // The text is final, and a block of Turtle is only compressed.
-    let compressor = Encoding {
-        format: Format::Turtle,
-        compression: Compression::of_path(path),
-    };
-    compressor
-        .block(&mut bytes, &mut Vec::new())
-        .map(|()| bytes)
+    compressed(
+        schema.text(format)?.into_bytes(),
+        Compression::of_path(path),
+    )
+    .map_err(|error| Diagnostic::io("encode the output", &error))
 }
 
 fn comparison(measures: &[Measure], config: &Config) -> String {

@@ -6,6 +6,7 @@ use super::passes::{Walk, lay_out};
 use super::schedule::Scheduler;
 use super::{Settings, output_prefixes};
 use crate::diagnostic::Result;
+use crate::output::compress::Piece;
 use crate::output::writer::Syntax;
 use crate::program::Program;
 
@@ -57,12 +58,15 @@ pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
         ..Default::default()
     };
     let mut commands: Vec<CommandEstimate> = notes.iter().map(held).collect();
-    let (mut triples, mut bytes) = (0.0, encoding.frame(&prefixes, None)?.header.len() as f64);
+    let (mut triples, mut bytes) = (
+        0.0,
+        encoding.frame(&prefixes, None)?.header.bytes.len() as f64,
+    );
     let total: f64 = passes
         .iter()
         .map(|pass| pass.weight * pass.len as f64)
         .sum();
-    let (mut block, mut text, mut spare) = (Block::default(), Vec::new(), Vec::new());
+    let (mut block, mut text, mut spare) = (Block::default(), Piece::default(), Vec::new());
     for pass in passes.iter().filter(|pass| pass.len > 0) {
         if let Walk::Population { fused, .. } = &pass.walk {
             fused
@@ -73,18 +77,18 @@ pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
             .max(PLACES)
             .min(pass.len);
         let (places, mut sampled, mut written) = (if steps == pass.len { 1 } else { PLACES }, 0, 0);
-        text.clear();
+        text.bytes.clear();
         for place in 0..places {
             let start = (u128::from(pass.len) * u128::from(place) / u128::from(places)) as u64;
             emitter.block(&pass.walk, start..start + steps / places, &mut block)?;
             (sampled, written) = (sampled + steps / places, written + block.writer.triples);
-            text.extend_from_slice(&block.writer.out);
+            text.bytes.extend_from_slice(&block.writer.out);
         }
         let factor = pass.len as f64 / sampled as f64;
         encoding.block(&mut text, &mut spare)?;
         (triples, bytes) = (
             triples + factor * written as f64,
-            bytes + factor * text.len() as f64,
+            bytes + factor * text.bytes.len() as f64,
         );
         for (command, tally) in commands.iter_mut().zip(block.worker.tallies.0.drain(..)) {
             command.triples += factor * tally.triples as f64;

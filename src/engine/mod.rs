@@ -30,7 +30,8 @@ use std::sync::Arc;
 use oxrdf::NamedNode;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::output::encode::Encoding;
+use crate::output::compress::Piece;
+use crate::output::encode::{Document, Encoding};
 use crate::output::writer::Syntax;
 use crate::program::Program;
 use crate::program::kind::Identity;
@@ -62,7 +63,7 @@ pub struct Progress {
 /// A finished block, with the share of the run that it stands for.
 #[derive(Default)]
 struct Chunk {
-    bytes: Vec<u8>,
+    piece: Piece,
     triples: u64,
     share: f64,
 }
@@ -128,37 +129,24 @@ fn generate(
                 (block, spare): &mut (Block, Vec<u8>),
                 chunk: &mut Chunk| {
         chunk.share = weight(&pass, &steps) / total;
-        std::mem::swap(&mut block.writer.out, &mut chunk.bytes);
+        std::mem::swap(&mut block.writer.out, &mut chunk.piece.bytes);
         emitter.block(&pass.walk, steps, block)?;
-        std::mem::swap(&mut block.writer.out, &mut chunk.bytes);
+        std::mem::swap(&mut block.writer.out, &mut chunk.piece.bytes);
         chunk.triples = block.writer.triples;
-        encoding.block(&mut chunk.bytes, spare)
+        encoding.block(&mut chunk.piece, spare)
     };
-    let failed = |error| Diagnostic::io("write the output", &error);
-    let mut progress = Progress {
-        bytes: (frame.header.len() + frame.footer.len()) as u64,
-        ..Progress::default()
-    };
+    let mut progress = Progress::default();
     let mut states = Vec::new();
-    out.write_all(&frame.header).map_err(failed)?;
+    let mut document = Document::start(frame, out)?;
     scheduler.run(jobs, &mut states, work, |chunk| {
-        let separator = if progress.triples > 0 && chunk.triples > 0 {
-            &frame.separator[..]
-        } else {
-            &[]
-        };
-        out.write_all(separator)
-            .and_then(|()| out.write_all(&chunk.bytes))
-            .map_err(failed)?;
+        document.append(&chunk.piece)?;
         progress.share += chunk.share;
         progress.triples += chunk.triples;
-        progress.bytes += (separator.len() + chunk.bytes.len()) as u64;
+        progress.bytes = document.written();
         observe(progress);
         Ok(())
     })?;
-    out.write_all(&frame.footer)
-        .and_then(|()| out.flush())
-        .map_err(failed)?;
+    progress.bytes = document.finish()?;
     let workers = workers
         .iter()
         .chain(states.iter().map(|(block, _)| &block.worker));

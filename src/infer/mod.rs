@@ -18,13 +18,15 @@ pub(crate) mod to_shacl;
 mod to_shex;
 pub(crate) mod twin;
 
+use std::path::PathBuf;
+
 use indexmap::IndexSet;
 
 use crate::diagnostic::{Diagnostic, Result, some_of};
 use crate::output::format::Format;
 use crate::plan::ast::Plan;
 use crate::rdf::graph::Graph;
-use crate::rdf::input::Input;
+use crate::rdf::input::{Input, place_of};
 use crate::rdf::prefixes::Prefixes;
 use crate::rdf::read::read_located;
 use crate::rdf::vocab::local_name;
@@ -36,6 +38,8 @@ use sample::{Selection, class_called, find_class};
 use schema::{Builder, Shape};
 
 pub struct Request {
+    /// The files that the data came from, for messages.
+    pub files: Vec<PathBuf>,
     pub selection: Selection,
     /// Schema patterns, or an ontology.
     pub pattern: Option<Input>,
@@ -108,7 +112,9 @@ pub fn infer(
     fill(&outlines, &mut builder)?;
     let schema = builder.shapes;
     warnings.extend(builder.notices.into_warnings());
-    warnings.extend(outvoted(&graph, &schema).filter(|_| !request.wants_statistics));
+    if !request.wants_statistics {
+        warnings.extend(outvoted(&graph, &schema, &request.files));
+    }
 
     let mut twin = None;
     if let Some(least_sharing) = request.least_sharing {
@@ -159,7 +165,7 @@ fn uniform_outlines(chosen: &Selection, data: &Data) -> Result<Vec<Outline>> {
         label: names.fresh_shape(&format!("{name}Shape")),
         selection,
         pattern: Pattern::uniform(),
-        span: Default::default(),
+        span: chosen.span(),
     };
     if !chosen.queries.is_empty() || !chosen.added.is_empty() {
         let name = match classes.first().filter(|_| classes.len() == 1) {
@@ -261,11 +267,21 @@ fn fill(outlines: &[Outline], builder: &mut Builder) -> Result<()> {
 
 const EMPTY_HELP: &str = "compare the classes or the query with the data, namespaces included";
 
-fn outvoted(graph: &Graph, schema: &[Shape]) -> Option<Diagnostic> {
+fn outvoted(graph: &Graph, schema: &[Shape], files: &[PathBuf]) -> Option<Diagnostic> {
     let constraints = schema.iter().flat_map(|shape| &shape.constraints);
-    let nodes: IndexSet<_> = constraints.flat_map(|it| &it.outvoted).collect();
-    let names = Vec::from_iter(nodes.iter().map(|&&node| graph.show(node)));
+    let nodes: IndexSet<_> = constraints.flat_map(|it| &it.outvoted).copied().collect();
+    let first = *nodes.first()?;
+    let names = Vec::from_iter(nodes.iter().map(|&node| graph.show(node)));
     let message = format!("{} nodes were outvoted, and do not conform", names.len());
-    let warning = Diagnostic::warning(format!("{message}: {}", some_of(&names, 5)));
-    (!names.is_empty()).then(|| warning.help("--stats lists them all, by predicate"))
+    let warning = Diagnostic::warning(format!("{message}: {}", some_of(&names, 5)))
+        .help("--stats lists them all, by predicate");
+    let line = graph.iri(first).and_then(|iri| {
+        let quoted = format!("\"{}\"", iri.as_str());
+        place_of(&[names[0].clone(), iri.to_string(), quoted], files)
+    });
+    let place = line.or_else(|| Some(files.first()?.display().to_string()));
+    Some(match place {
+        Some(place) => warning.cite(&place, &names[0]),
+        None => warning,
+    })
 }

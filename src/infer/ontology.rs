@@ -37,16 +37,26 @@ pub fn outlines(ontology: &Graph, name: &str) -> Result<Vec<Outline>> {
         domains.insert(property, named);
     }
 
-    let (mut names, mut outlines) = (Names::default(), Vec::new());
+    let mut first_mentions = IndexMap::<TermId, Span>::new();
+    for place in [0, 2] {
+        for (at, fact) in ontology.facts().iter().enumerate() {
+            first_mentions
+                .entry(fact[place])
+                .or_insert_with(|| ontology.span(at));
+        }
+    }
+    let mut names = Names::default();
+    let mut outlines = Vec::new();
     for class in classes {
         let Some(iri) = ontology.iri(class) else {
             continue;
         };
         let above = reachable([class], |it| ontology.objects(it, rdfs::SUB_CLASS_OF));
+        let span = first_mentions[&class].clone();
         let types = (
             Filter::Predicate(rdf::TYPE.into()),
             Holder::List,
-            Span::default(),
+            span.clone(),
         );
         let mut constraints = vec![types];
         for (&property, domain) in &domains {
@@ -55,7 +65,11 @@ pub fn outlines(ontology: &Graph, name: &str) -> Result<Vec<Outline>> {
             {
                 let range = iris(ontology, inherited(ontology, property, rdfs::RANGE)?);
                 let filter = Filter::Predicate(predicate.clone());
-                constraints.push((filter, Holder::Value(range), Span::default()));
+                constraints.push((
+                    filter,
+                    Holder::Value(range),
+                    first_mentions[&property].clone(),
+                ));
             }
         }
         outlines.push(Outline {
@@ -65,7 +79,7 @@ pub fn outlines(ontology: &Graph, name: &str) -> Result<Vec<Outline>> {
                 ..Selection::default()
             },
             pattern: Rc::new(Pattern { constraints }),
-            span: Span::default(),
+            span,
         });
     }
     if domains.values().all(Vec::is_empty) {

@@ -37,6 +37,17 @@ impl Selection {
             && self.hierarchy.is_empty()
     }
 
+    /// Where the user made this choice, if they made one.
+    pub fn span(&self) -> Span {
+        let choices = [&self.queries, &self.added, &self.left_out, &self.classes];
+        choices
+            .into_iter()
+            .flatten()
+            .next()
+            .cloned()
+            .unwrap_or_default()
+    }
+
     pub fn left_out(&self, data: &Data, prefixes: &Prefixes) -> Result<Vec<TermId>> {
         let nodes = self.left_out.iter();
         nodes.map(|name| find_node(data, name, prefixes)).collect()

@@ -1,6 +1,6 @@
 //! Where output goes. A regular file appears whole, or the old one stays.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -8,6 +8,9 @@ use std::sync::{Mutex, PoisonError};
 use tempfile::TempPath;
 
 use crate::diagnostic::{Diagnostic, Result};
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
 
 /// The named temporary files that exist now, for a signal handler to remove.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -79,11 +82,7 @@ impl Output {
                 file,
                 temporary,
                 path,
-            } => {
-                let temporary = temporary
-                    .map_or_else(|| unnamed::link(&file, folder_of(&path)).map(watched), Ok)?;
-                temporary.persist(path).map_err(|error| error.error)
-            }
+            } => put_in_place(&file, temporary, &path),
             _ => Ok(()),
         });
         done.map_err(|error| Diagnostic::io(format_args!("write {}", self.name), &error))
@@ -109,8 +108,14 @@ impl Write for Output {
     }
 }
 
+/// Whatever would make the rename fail at the end is refused here, before the work.
 fn open(path: &Path) -> io::Result<Target> {
-    let existing = fs::metadata(path).ok();
+    let existing = match fs::metadata(path) {
+        Ok(existing) => Some(existing),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        // A name that is too long, a circle of links, or a file in place of a folder.
+        Err(error) => return Err(error),
+    };
     let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
         .iter()
         .any(|start| path.starts_with(start));
@@ -120,15 +125,15 @@ fn open(path: &Path) -> io::Result<Target> {
             .is_some_and(|existing| !existing.is_file())
     {
         return File::options().append(true).open(path).map(Target::InPlace);
-    } else if existing.is_some() {
+    }
+    if existing.is_some() {
         // A rename would replace even a file that may not be written.
         File::options().write(true).open(path)?;
     }
-    // A link stays a link: the file that it points to is replaced.
-    let links = std::iter::successors(Some(path.to_owned()), |link| {
-        Some(folder_of(link).join(fs::read_link(link).ok()?))
-    });
-    let path = links.take(40).last().unwrap_or_default();
+    let path = behind_links(path)?;
+    if !names_a_file(&path) {
+        return Err(io::Error::other("this is not the name of a file"));
+    }
     let (file, temporary) = match unnamed::create(folder_of(&path)) {
         Some(file) => (file, None),
         None => {
@@ -138,14 +143,52 @@ fn open(path: &Path) -> io::Result<Target> {
         }
     };
     if let Some(existing) = existing {
-        // Some file systems have no permissions to keep.
-        file.set_permissions(existing.permissions()).ok();
+        access::hand_over(&existing, &file, folder_of(&path))?;
     }
     Ok(Target::Beside {
         file,
         temporary,
         path,
     })
+}
+
+/// A link stays a link: the file that it points to is replaced.
+fn behind_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..=MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = folder_of(&path).join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links run in a circle"))
+}
+
+/// `Path` reads `out/` and `out/.` as `out`, and the system does not.
+fn names_a_file(path: &Path) -> bool {
+    let whole = path.as_os_str().as_encoded_bytes();
+    path.file_name()
+        .is_some_and(|name| whole.ends_with(name.as_encoded_bytes()))
+}
+
+fn put_in_place(file: &File, temporary: Option<TempPath>, path: &Path) -> io::Result<()> {
+    // Otherwise a crash could leave the name to contents that never reached the disk, with the old
+    // ones gone. Where there is nothing to lose, the run does not wait.
+    if path.exists() {
+        match file.sync_all() {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput
+                ) => {}
+            synced => synced?,
+        }
+    }
+    let temporary = match temporary {
+        Some(temporary) => temporary,
+        None => watched(unnamed::link(file, folder_of(path))?),
+    };
+    temporary.persist(path).map_err(|error| error.error)
 }
 
 fn builder() -> tempfile::Builder<'static, 'static> {
@@ -166,6 +209,49 @@ fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
+}
+
+#[cfg(unix)]
+mod access {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+
+    use super::*;
+
+    const STICKY: u32 = 0o1000;
+    const GROUP_BITS: u32 = 0o070;
+
+    /// Gives the new file the old one's owner, group and mode, as far as this user may.
+    pub fn hand_over(old: &Metadata, new: &File, folder: &Path) -> io::Result<()> {
+        let user = new.metadata()?.uid();
+        let folder = fs::metadata(folder)?;
+        if folder.mode() & STICKY != 0 && ![0, old.uid(), folder.uid()].contains(&user) {
+            return Err(io::Error::new(
+                io::ErrorKind::PermissionDenied,
+                "in this folder only its owner may replace it",
+            ));
+        }
+        // Only root may give a file away, and some file systems keep none of this.
+        fchown(new, None, Some(old.gid())).ok();
+        fchown(new, Some(old.uid()), None).ok();
+        let mut mode = old.mode();
+        if new.metadata()?.gid() != old.gid() {
+            // Another group gets no more than everyone had.
+            mode &= !GROUP_BITS | (mode << 3);
+        }
+        new.set_permissions(fs::Permissions::from_mode(mode)).ok();
+        Ok(())
+    }
+}
+
+#[cfg(not(unix))]
+mod access {
+    use super::*;
+
+    pub fn hand_over(old: &Metadata, new: &File, _: &Path) -> io::Result<()> {
+        // Some file systems have no permissions to keep.
+        new.set_permissions(old.permissions()).ok();
+        Ok(())
+    }
 }
 
 #[cfg(target_os = "linux")]

@@ -30,7 +30,7 @@ pub enum Compression {
     /// Plain text.
     #[default]
     None,
-    /// gzip, a member for each block.
+    /// gzip, as a single member.
     Gzip,
     /// Zstandard, a frame for each block.
     Zstd,

@@ -261,6 +261,11 @@ impl Config {
         self.0[parameter.position()].1.as_ref()
     }
 
+    /// Where the configuration gives any value.
+    pub(super) fn first_span(&self) -> Option<&Span> {
+        self.0.iter().find_map(|(_, span)| span.as_ref())
+    }
+
     pub(super) fn demand(&self) -> Demand {
         Demand {
             entities: self.get(Parameter::Entities) as u64,

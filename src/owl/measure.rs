@@ -119,7 +119,12 @@ pub(super) fn unlinked_entities(layout: &Layout, config: &Config) -> Option<Diag
     let warning = Diagnostic::warning(format!(
         "up to {count} entities may be in no relation, and have only their type or `a owl:Thing`"
     ));
-    let span = config.span(Parameter::Triples).cloned().unwrap_or_default();
+    let span = config
+        .span(Parameter::Triples)
+        .or(config.span(Parameter::Entities))
+        .or(config.first_span())
+        .cloned()
+        .unwrap_or_default();
     let help = "ask for more triples than entities, and for some relations that are not functional";
     (count > 0).then(|| {
         warning

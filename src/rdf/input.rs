@@ -1,7 +1,7 @@
 //! The one way in for every file: standard input, compression and text encodings.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -49,8 +49,11 @@ impl Input {
         }
         let (encoding, is_guess) = detect_encoding(&head);
         if is_guess {
+            let valid = head.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+            let line = valid.matches('\n').count() + 1;
             warnings.push(
                 Diagnostic::warning(format!("{name} is not UTF-8; it was read as Windows-1252"))
+                    .cite(&format!("{name}:{line}"), "the first line that is not")
                     .help("if accented letters come out wrong, save the file as UTF-8"),
             );
         }
@@ -133,6 +136,35 @@ impl Input {
 
 pub fn read_source(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Arc<Source>> {
     Input::open(path, warnings)?.into_source()
+}
+
+/// `file:line` for a name in files that were read as streams: the first line that starts with one
+/// of its spellings, or else the first that has one. A pipe cannot be read again, and is skipped.
+pub fn place_of(spellings: &[String], paths: &[PathBuf]) -> Option<String> {
+    let mut first_mention = None;
+    for path in paths.iter().filter(|path| path.is_file()) {
+        let input = Input::open(path, &mut Vec::new()).ok()?;
+        let lines = BufReader::new(input.into_reader())
+            .lines()
+            .map_while(Result::ok);
+        for (number, line) in (1u64..).zip(lines) {
+            let line = line.trim_start();
+            let is_whole = |(at, name): &(usize, &str)| {
+                !line[at + name.len()..]
+                    .starts_with(|c: char| c.is_alphanumeric() || "_-".contains(c))
+            };
+            let mentions = spellings
+                .iter()
+                .flat_map(|name| line.match_indices(name.as_str()));
+            let place = || format!("{}:{number}", path.display());
+            match mentions.filter(is_whole).min() {
+                Some((0, _)) => return Some(place()),
+                Some(_) if first_mention.is_none() => first_mention = Some(place()),
+                _ => {}
+            }
+        }
+    }
+    first_mention
 }
 
 /// The extension in lower case, ignoring a final `.gz` or `.zst`.

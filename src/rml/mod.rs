@@ -12,14 +12,15 @@ mod template;
 mod twin;
 mod values;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::Plan;
 use crate::rdf::input::Input;
 use crate::rdf::read::read_located;
 use crate::shacl::compile::{Fill, compile};
 use crate::shacl::write;
+use groups::Group;
 use mapping::Mapping;
-use profile::Profile;
+use profile::{MapProfile, Profile};
 use values::Describer;
 
 pub struct Derived {
@@ -53,7 +54,11 @@ pub fn derive(
         least_sharing.map(
             |least| match twin::observe(mapping, &groups, &describer, least) {
                 Some(model) => Ok(model.into_plan(least)),
-                None => compiled(&shacl, warnings),
+                None => compiled(
+                    &shacl,
+                    obstacle_to_twin(mapping, &profile, &groups),
+                    warnings,
+                ),
             },
         );
     Ok(Derived {
@@ -63,11 +68,27 @@ pub fn derive(
     })
 }
 
-fn compiled(shacl: &str, warnings: &mut Vec<Diagnostic>) -> Result<Plan> {
+/// The part of the mapping that keeps its graph from being known whole.
+fn obstacle_to_twin<'a>(mapping: &'a Mapping, profile: &Profile, groups: &[Group]) -> &'a Span {
+    let unread = profile.maps.iter().position(Option::is_none);
+    let open = groups
+        .iter()
+        .find(|group| group.is_open)
+        .map(|group| group.maps[0]);
+    let has_unknown_rule =
+        |map: &Option<MapProfile>| map.iter().any(|map| map.triples.contains(&None));
+    let computed = profile.maps.iter().position(has_unknown_rule);
+    &mapping.maps[unread.or(open).or(computed).unwrap_or(0)]
+        .source
+        .span
+}
+
+fn compiled(shacl: &str, obstacle: &Span, warnings: &mut Vec<Diagnostic>) -> Result<Plan> {
     warnings.push(
         Diagnostic::warning(
             "the plan is compiled from the shapes, without the sources' sizes and distributions",
         )
+        .label(obstacle, "not all that this map gives is known")
         .help("those need records for every triples map, and a mapping without functions"),
     );
     let name = "the derived shapes";

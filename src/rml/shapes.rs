@@ -7,7 +7,7 @@ use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
 
 use super::groups::{Group, Property};
-use super::mapping::{Mapping, Object, Sort, TermMap};
+use super::mapping::{Expression, Mapping, Object, Sort, TermMap};
 use super::targets::targets;
 use super::values::Describer;
 use crate::diagnostic::{Diagnostic, Result, some_of};
@@ -74,14 +74,21 @@ pub fn shapes(
         .iter()
         .filter(|group| group.is_open)
         .flat_map(|group| &group.maps);
-    let open = Vec::from_iter(open.map(|&map| mapping.maps[map].label.clone()));
+    let open = Vec::from_iter(open.map(|&map| &mapping.maps[map]));
     if !open.is_empty() {
+        let labels = Vec::from_iter(open.iter().map(|map| map.label.clone()));
         let message = format!(
             "the predicates of {} are not all known, so the shapes are not closed",
-            some_of(&open, 8)
+            some_of(&labels, 8)
         );
         let help = "a predicate map takes them from a source; a subject that has only such predicates is not checked";
-        warnings.push(Diagnostic::warning(message).help(help));
+        let mut predicates = open
+            .iter()
+            .flat_map(|map| &map.rules)
+            .map(|rule| &rule.predicate);
+        let unknown = predicates.find(|it| !matches!(it.expression, Expression::Constant(_)));
+        let span = &unknown.unwrap_or(&open[0].subject).span;
+        warnings.push(Diagnostic::warning(message).label(span, "here").help(help));
     }
     builder.shapes.prefixes = mapping.prefixes.clone();
     builder.shapes.prefixes.ensure("shape", SHAPES);

@@ -146,7 +146,16 @@ pub fn check(
         let warning = Diagnostic::warning(
             "the data uses no class or property of the ontology, so nothing was checked",
         );
-        warnings.push(warning.help("compare their namespaces"));
+        let classes = ontology
+            .named_classes()
+            .map(|class| &ontology.classes[class].span);
+        let mut declared = classes.chain(ontology.properties.iter().map(|it| &it.span));
+        let first = declared.next().expect("an empty ontology is refused");
+        warnings.push(
+            warning
+                .label(first, "such as this one")
+                .help("compare their namespaces"),
+        );
     }
     Ok(Consistency {
         triples: data.facts().len(),

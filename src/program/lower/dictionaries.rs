@@ -1,30 +1,56 @@
 //! Choices among listed values, in the plan or in a file.
 
-use indexmap::IndexMap;
+use std::io::ErrorKind;
+
+use indexmap::{IndexMap, IndexSet};
+use oxrdf::{LiteralRef, NamedNode};
 
 use super::Lowerer;
 use super::samplers::Site;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::expr::{Expr, Operator, Syntax};
 use crate::rdf::input::read_source;
 use crate::rdf::table::Table;
+use crate::rdf::value::Value;
 use crate::sample::stream::Weights;
 use crate::sample::value::{Choice, Drawn, Form, Sampler};
 
 impl Lowerer<'_> {
+    /// A sampler whose values will get a datatype. Those that come from a file are checked as they
+    /// are read, while their rows are known.
+    pub(super) fn sampler_for(
+        &mut self,
+        expr: &Expr,
+        datatype: Option<&NamedNode>,
+        site: &mut Site,
+    ) -> Result<Sampler> {
+        let call = self.resolved(expr)?.clone();
+        let Syntax::Call(function, given) = &call.form else {
+            return self.sampler(expr, site);
+        };
+        match function.to_lowercase().as_str() {
+            "choice" => self.choice(&call, given, datatype, site),
+            "file" => self.dictionary(&call, given, false, datatype),
+            "csv" => self.dictionary(&call, given, true, datatype),
+            _ => self.sampler(expr, site),
+        }
+    }
+
     pub(super) fn choice(
         &mut self,
         call: &Expr,
         given: &[Expr],
+        datatype: Option<&NamedNode>,
         site: &mut Site,
     ) -> Result<Sampler> {
         let mut options = Vec::new();
         for option in given {
             options.push(match &option.form {
-                Syntax::Binary(value, Operator::Weight, weight) => {
-                    (self.sampler(value, site)?, self.weight(weight)?)
-                }
-                _ => (self.sampler(option, site)?, 1.0),
+                Syntax::Binary(value, Operator::Weight, weight) => (
+                    self.sampler_for(value, datatype, site)?,
+                    self.weight(weight)?,
+                ),
+                _ => (self.sampler_for(option, datatype, site)?, 1.0),
             });
         }
         choice_of(options).ok_or_else(|| {
@@ -39,6 +65,7 @@ impl Lowerer<'_> {
         call: &Expr,
         given: &[Expr],
         is_csv: bool,
+        datatype: Option<&NamedNode>,
     ) -> Result<Sampler> {
         let names = given
             .iter()
@@ -54,11 +81,25 @@ impl Lowerer<'_> {
                 .help(format!("write {usage}")));
         }
         let source = read_source(&self.file(&given[0].span, &names[0]), &mut self.warnings)
-            .map_err(|error| {
-                error
-                    .label(&given[0].span, "named here")
-                    .help("paths are relative to the plan")
-            })?;
+            .map_err(|error| match error.io_kind() {
+                Some(ErrorKind::NotFound) => error.help("paths are relative to the plan"),
+                _ => error,
+            })
+            .map_err(|error| error.label(&given[0].span, "named here"))?;
+        let check = |cell: &str, row: &Span| match datatype {
+            Some(datatype)
+                if Value::of(LiteralRef::new_typed_literal(cell, datatype)).is_none() =>
+            {
+                let name = self.show(datatype);
+                Err(
+                    Diagnostic::error(format!("`{cell}` is not a value of {name}"))
+                        .label(row, "in this row")
+                        .label(&call.span, "read here"),
+                )
+            }
+            _ => Ok(()),
+        };
+        let mut warnings = Vec::new();
         let word = |text: &str| Sampler::Constant(text.as_bytes().into(), Drawn::of(Form::STRING));
         let mut options = Vec::new();
         if is_csv {
@@ -75,6 +116,7 @@ impl Lowerer<'_> {
                 if cell(columns[0]).is_empty() {
                     continue;
                 }
+                check(cell(columns[0]), &row.span)?;
                 let weight = columns.get(1).map_or("1", |&column| cell(column));
                 let parsed = weight.parse::<f64>().ok().filter(|weight| (0.0..1e100).contains(weight)).ok_or_else(|| {
                     Diagnostic::at(&row.span, format!("`{weight}` is not a weight"))
@@ -86,7 +128,7 @@ impl Lowerer<'_> {
                     let warning = Diagnostic::warning(
                         "this row looks like a total, and is drawn like any other",
                     );
-                    self.warnings.push(
+                    warnings.push(
                         warning
                             .label(&row.span, "here")
                             .help("delete it if it is no value"),
@@ -95,14 +137,19 @@ impl Lowerer<'_> {
                 options.push((word(cell(columns[0])), parsed));
             }
         } else {
-            let lines: indexmap::IndexSet<&str> = source
-                .text
-                .lines()
-                .map(str::trim)
-                .filter(|line| !line.is_empty())
-                .collect();
+            let mut lines = IndexSet::new();
+            let mut start = 0;
+            for line in source.text.split_inclusive('\n') {
+                let value = line.trim();
+                if !value.is_empty() {
+                    check(value, &source.span(start..start + line.trim_end().len()))?;
+                    lines.insert(value);
+                }
+                start += line.len();
+            }
             options.extend(lines.into_iter().map(|line| (word(line), 1.0)));
         }
+        self.warnings.extend(warnings);
         choice_of(options)
             .ok_or_else(|| Diagnostic::at(&given[0].span, format!("{} has no values", source.name)))
     }

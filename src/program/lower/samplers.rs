@@ -186,8 +186,12 @@ impl Lowerer<'_> {
     }
 
     fn cast(&mut self, inner: &Expr, form: Form, site: &mut Site) -> Result<Sampler> {
+        let datatype = match &form {
+            Form::Typed(datatype) => Some(datatype.clone()),
+            _ => None,
+        };
         let form = self.tables.form(form);
-        Ok(match self.sampler(inner, site)? {
+        Ok(match self.sampler_for(inner, datatype.as_ref(), site)? {
             Sampler::Interval(mut interval) => {
                 interval.form = form;
                 Sampler::Interval(interval)
@@ -272,9 +276,9 @@ impl Lowerer<'_> {
                     .map(|value| (self.constant_sampler(&Literal::from(value).into()), 1.0));
                 choice_of(both.into()).ok_or_else(|| self.mismatch(call, "a value"))
             }
-            "choice" => self.choice(call, given, site),
-            "file" => self.dictionary(call, given, false),
-            "csv" => self.dictionary(call, given, true),
+            "choice" => self.choice(call, given, None, site),
+            "file" => self.dictionary(call, given, false, None),
+            "csv" => self.dictionary(call, given, true, None),
             "text" => self.letters(call, site),
             "pattern" => self.pattern(call, given, false, site),
             "words" => match self.lengths(call, "words(2, 5)")? {
