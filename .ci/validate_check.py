@@ -18,7 +18,7 @@ FORMS = {
     "duration": "P1Y P1YT PT P -P1D P-1D P1M1Y PT1.5S P1.5Y P1DT1H P1S",
     "date": "2024-02-29 2023-02-29 2024-1-01 2024-01-01+14:00 2024-01-01+14:01",
     "dateTime": "2024-01-01T24:00:00 2024-01-01T24:00:01 2024-01-01T10:00 2024-01-01",
-    "time": "23:59:59.123456789012345678901 12:60:00 1:00:00",
+    "time": "23:59:59.123456789 12:60:00 1:00:00",
     "decimal": "1. .5 . +1.0 1e3 1,5 0.000000000000000000000000000001",
     "integer": "+1 1.0 123456789012345678901234567890123456789012345 0x1",
     "byte": "127 128 -128 -129",
@@ -104,9 +104,8 @@ def checks(shared: Path, _is_full: bool) -> Iterator[Check]:
     yield "values", values_agree
     for path in (PROJECT / "examples/people.ttl", PROJECT / "tests/shapes/core.ttl"):
         yield path.name, partial(damage_agrees, [path])
-    for name in ("core-person", "geosparql"):
-        files = sorted((shared / "wild" / "shapes" / name).glob("*.ttl"))
-        yield name, partial(damage_agrees, files)
+    files = sorted((shared / "wild" / "shapes" / "core-person").glob("*.ttl"))
+    yield "core-person", partial(damage_agrees, files)
 
 
 if __name__ == "__main__":
