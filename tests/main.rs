@@ -11,6 +11,7 @@ mod manual;
 mod mistakes;
 mod output_files;
 mod owl;
+mod patterns;
 mod places;
 mod queries;
 mod random_shapes;

@@ -256,7 +256,7 @@ fn impossible_shapes_are_refused_with_both_lines() {
 fn what_is_not_met_or_understood_is_named() {
     let shapes = on_t(&[
         "ex:odd ; sh:minLength 5 ; sh:maxLength 2",
-        "ex:p ; sh:minCont 1 ; sh:node ex:Nowhere ; sh:pattern \"(a)\\\\1\"",
+        "ex:p ; sh:minCont 1 ; sh:node ex:Nowhere ; sh:pattern \"(a\"",
     ]) + "ex:S sh:sparql [ sh:select \"\" ] ; sh:xone ( [ sh:path ex:a ; sh:datatype xsd:string ] [ sh:path ex:b ; sh:datatype xsd:string ] ) . <> owl:imports ex:more .";
     let expected = [
         "left out since no value can be found: ex:odd",

@@ -9,6 +9,7 @@ pub(crate) mod offsets;
 pub(crate) mod permutation;
 pub(crate) mod phrase;
 pub(crate) mod pick;
+pub(crate) mod preferred;
 pub(crate) mod regex;
 pub(crate) mod stream;
 pub(crate) mod strings;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::append::write_start;
-use super::automaton::{Automaton, DEAD};
+use super::automaton::{Automaton, Condition, DEAD};
+use super::regex::Dialect;
 use super::stream::Stream;
 
 /// How far past the shortest string lengths go, where the bounds allow more.
@@ -28,8 +29,17 @@ struct Edge {
     target: usize,
 }
 
+/// Who agrees that the strings meet their conditions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Agreement {
+    All,
+    /// No string meets them in all dialects.
+    Only(Dialect),
+}
+
 #[derive(Debug)]
 pub struct Strings {
+    pub agreement: Agreement,
     automaton: Automaton,
     bounds: (usize, usize),
     edges: Vec<Edge>,
@@ -45,9 +55,35 @@ pub struct Strings {
 }
 
 impl Strings {
+    /// The strings that meet the conditions in all dialects. If there are none, those of XPath, and
+    /// failing that Java's, whose `\w` has the `_` that a plan may count on.
+    pub fn new(
+        conditions: &[Condition],
+        bounds: (usize, usize),
+        needed: u128,
+    ) -> Result<Self, String> {
+        let mut strings = Self::agreed(Agreement::All, conditions, bounds, needed)?;
+        for dialect in [Dialect::XPath, Dialect::Java] {
+            if strings.size == 0 {
+                strings = Self::agreed(Agreement::Only(dialect), conditions, bounds, needed)?;
+            }
+        }
+        Ok(strings)
+    }
+
     /// Keeps to short strings of plain letters, unless that leaves fewer than `needed`.
-    pub fn new(automaton: Automaton, bounds: (usize, usize), needed: u128) -> Result<Self, String> {
+    pub fn agreed(
+        agreement: Agreement,
+        conditions: &[Condition],
+        bounds: (usize, usize),
+        needed: u128,
+    ) -> Result<Self, String> {
+        let automaton = match agreement {
+            Agreement::All => Automaton::new(conditions, &Dialect::ALL)?,
+            Agreement::Only(dialect) => Automaton::new(conditions, &[dialect])?,
+        };
         let mut strings = Self {
+            agreement,
             automaton,
             bounds,
             edges: Vec::new(),
@@ -122,7 +158,7 @@ impl Strings {
             let first = self.edges.len();
             for (&letter, &target) in self
                 .automaton
-                .alphabet
+                .letters()
                 .iter()
                 .zip(self.automaton.row(state))
             {
@@ -360,7 +396,7 @@ mod tests {
     use crate::sample::stream::Key;
 
     fn strings(conditions: &[Condition], bounds: (usize, usize), needed: u128) -> Strings {
-        Strings::new(Automaton::new(conditions).unwrap(), bounds, needed).unwrap()
+        Strings::new(conditions, bounds, needed).unwrap()
     }
 
     #[test]
@@ -379,7 +415,10 @@ mod tests {
             let mut text = Vec::new();
             narrow.draw(&mut Key::seed(0).stream(index), &mut text);
             assert!(narrow.contains(&text));
-            assert!(oracle.is_match(std::str::from_utf8(&text).unwrap()));
+            assert_eq!(
+                oracle.is_match(std::str::from_utf8(&text).unwrap()),
+                Ok(true)
+            );
         }
     }
 

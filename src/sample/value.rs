@@ -10,12 +10,10 @@ use super::distribution::Distribution;
 use super::grid::Grid;
 use super::phrase::Phrase;
 use super::pick;
+use super::preferred::Preferred;
 use super::stream::{Stream, Weights};
 use super::strings::Strings;
 use super::template::{Context, NameId, Reference, Template, Transform};
-
-/// How often a preferred sampler is tried before the pattern itself is used.
-const PREFERRED_TRIES: usize = 24;
 
 pub type FormId = u32;
 
@@ -108,7 +106,7 @@ pub enum Sampler {
     /// From `preferred` where that happens to fit.
     Strings {
         strings: Arc<Strings>,
-        preferred: Option<Box<Sampler>>,
+        preferred: Option<Box<Preferred>>,
     },
     Phrase(Phrase),
     Template(Template),
@@ -245,7 +243,7 @@ impl Sampler {
             Self::Strings { strings, preferred } => {
                 let fits = preferred
                     .as_ref()
-                    .is_some_and(|preferred| preferred.draw_among(strings, stream, context, out));
+                    .is_some_and(|preferred| preferred.draw(strings, stream, context, out));
                 if !fits {
                     strings.draw(stream, out);
                 }
@@ -268,34 +266,14 @@ impl Sampler {
         self.draw(stream, *window, context, out)
     }
 
-    /// Tries for a value that is one of `strings`.
-    fn draw_among(
-        &self,
-        strings: &Strings,
-        stream: &mut Stream,
-        context: &mut impl Context,
-        out: &mut Vec<u8>,
-    ) -> bool {
-        let start = out.len();
-        for _ in 0..PREFERRED_TRIES {
-            if self
-                .draw_apart(stream, &Window::ALL, context, out)
-                .is_some()
-                && strings.contains(&out[start..])
-            {
-                return true;
-            }
-            out.truncate(start);
-        }
-        false
-    }
-
     /// Whether it reads other values, and so may write any of their bytes.
     pub fn refers(&self) -> bool {
         match self {
             Self::Constant(..) | Self::Interval(_) => false,
             Self::Choice(choice) => choice.options.iter().any(Self::refers),
-            Self::Strings { preferred, .. } => preferred.as_deref().is_some_and(Self::refers),
+            Self::Strings { preferred, .. } => {
+                preferred.as_ref().is_some_and(|it| it.sampler.refers())
+            }
             Self::Phrase(phrase) => phrase.refers(),
             Self::Template(template) => template.holes().any(Self::refers),
             Self::Transformed(inner, _) => inner.refers(),
@@ -318,7 +296,10 @@ impl Sampler {
                 any(signs)
             }
             Self::Strings { strings, preferred } => {
-                strings.may_write(test) || preferred.as_ref().is_some_and(|it| it.may_write(test))
+                strings.may_write(test)
+                    || preferred
+                        .as_ref()
+                        .is_some_and(|it| it.sampler.may_write(test))
             }
             Self::Phrase(phrase) => phrase.may_write(test),
             Self::Template(template) => {

@@ -9,7 +9,7 @@ use crate::rdf::prefixes::Prefixes;
 use crate::rdf::terms::text_of;
 use crate::rdf::value::{self, Value};
 use crate::rdf::vocab::{self, SH};
-use crate::sample::regex::Matcher;
+use crate::sample::regex::{Matcher, Undecided};
 
 pub type ShapeId = usize;
 
@@ -357,24 +357,41 @@ impl Bound {
 pub struct Pattern {
     /// With its flags folded in.
     pub regex: String,
-    matcher: Matcher,
+    /// Or why it cannot be read.
+    matcher: Result<Matcher, String>,
 }
 
 impl Pattern {
     pub fn new(regex: String) -> Result<Self, String> {
         Ok(Self {
-            matcher: Matcher::new(&regex)?,
+            matcher: Ok(Matcher::new(&regex)?),
             regex,
         })
     }
 
-    pub fn is_match(&self, text: &str) -> bool {
-        self.matcher.is_match(text)
+    /// Stands for a pattern that cannot be read. No text is known to match it, or not to.
+    pub fn in_place_of(source: &str, reason: String) -> Self {
+        Self {
+            // Unclosed, since the source may be readable and only its flags at fault.
+            regex: format!("({}", regex_syntax::escape(source)),
+            matcher: Err(reason),
+        }
     }
 
-    /// `None` if the matcher gives up.
-    pub fn decide(&self, text: &str) -> Option<bool> {
-        Some(self.is_match(text))
+    pub fn unreadable(&self) -> Option<&str> {
+        self.matcher.as_ref().err().map(String::as_str)
+    }
+
+    pub fn check(&self, text: &str) -> Result<bool, Undecided> {
+        match &self.matcher {
+            Ok(matcher) => matcher.is_match(text),
+            Err(reason) => Err(Undecided::Unreadable(reason.clone())),
+        }
+    }
+
+    /// Whether it is known to match.
+    pub fn is_match(&self, text: &str) -> bool {
+        self.check(text) == Ok(true)
     }
 }
 
@@ -433,11 +450,11 @@ impl Test {
         }
     }
 
-    /// As [`Test::holds`], but `None` where that is not known.
-    pub fn decide(&self, term: &Term) -> Option<bool> {
+    /// As [`Test::holds`], but says where that is not known.
+    pub fn check(&self, term: &Term) -> Result<bool, Undecided> {
         match (self, text_of(term)) {
-            (Self::Pattern(pattern), Some(text)) => pattern.decide(text),
-            _ => Some(self.holds(term)),
+            (Self::Pattern(pattern), Some(text)) => pattern.check(text),
+            _ => Ok(self.holds(term)),
         }
     }
 
@@ -462,9 +479,7 @@ impl Test {
             }
             Self::MinLength(least) => length().is_some_and(|length| length >= *least),
             Self::MaxLength(most) => length().is_some_and(|length| length <= *most),
-            Self::Pattern(pattern) => {
-                text_of(term).is_some_and(|text| pattern.matcher.is_match(text))
-            }
+            Self::Pattern(pattern) => text_of(term).is_some_and(|text| pattern.is_match(text)),
             Self::LanguageIn(ranges) => {
                 literal
                     .and_then(|literal| literal.language())

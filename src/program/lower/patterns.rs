@@ -7,9 +7,10 @@ use super::counts::arguments;
 use super::samplers::Site;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::expr::{Expr, Syntax};
-use crate::sample::automaton::{Automaton, Condition, IRI};
-use crate::sample::regex;
-use crate::sample::strings::Strings;
+use crate::sample::automaton::{Condition, IRI};
+use crate::sample::preferred::Preferred;
+use crate::sample::regex::{self, Dialect};
+use crate::sample::strings::{Agreement, Strings};
 use crate::sample::value::Sampler;
 
 /// The conditions, the length bounds, and how many strings are needed.
@@ -27,7 +28,7 @@ impl Lowerer<'_> {
 
     fn regex(&self, expr: &Expr) -> Result<String> {
         let pattern = self.string(expr)?;
-        match regex::parse(&pattern) {
+        match regex::parse(&pattern, Dialect::XPath) {
             Ok(_) => Ok(pattern),
             Err(reason) => Err(Diagnostic::at(
                 &expr.span,
@@ -93,13 +94,14 @@ impl Lowerer<'_> {
                 "contains" => conditions.push(Condition::Contains(self.regex(only()?)?)),
                 "without" => conditions.push(Condition::Without(self.regex(only()?)?)),
                 "length" => bounds = self.lengths(option, "length(2, 8)")?,
-                "prefer" => preferred = Some(Box::new(self.sampler(only()?, site)?)),
+                "prefer" => preferred = Some(self.sampler(only()?, site)?),
                 _ => return Err(self.mismatch(option, "a condition on the text").help(USAGE)),
             }
         }
+        let strings = self.strings(call, (conditions, bounds, site.needed))?;
         Ok(Sampler::Strings {
-            strings: self.strings(call, (conditions, bounds, site.needed))?,
-            preferred,
+            preferred: preferred.map(|sampler| Box::new(Preferred::new(sampler, &strings))),
+            strings,
         })
     }
 
@@ -107,9 +109,7 @@ impl Lowerer<'_> {
         if let Some(known) = self.languages.get(&recipe) {
             return Ok(known.clone());
         }
-        let strings = Automaton::new(&recipe.0)
-            .and_then(|automaton| Strings::new(automaton, recipe.1, recipe.2));
-        let strings = strings.map_err(|reason| {
+        let strings = Strings::new(&recipe.0, recipe.1, recipe.2).map_err(|reason| {
             Diagnostic::at(&call.span, format!("this pattern is too complex: {reason}"))
         })?;
         if strings.size() == 0 {
@@ -117,6 +117,12 @@ impl Lowerer<'_> {
                 &call.span,
                 "no text meets all conditions of this pattern",
             ));
+        }
+        if let Agreement::Only(dialect) = strings.agreement {
+            let message = "no text matches this pattern in all dialects of regular expressions";
+            let help = format!("the text follows {dialect:?}, and some validators will reject it");
+            let warning = Diagnostic::warning(message).label(&call.span, "here");
+            self.warnings.push(warning.help(help));
         }
         Ok(self
             .languages

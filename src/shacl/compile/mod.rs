@@ -33,7 +33,7 @@ use std::path::PathBuf;
 
 use indexmap::IndexSet;
 
-use super::model::{ShapeId, Shapes};
+use super::model::{Check, ShapeId, Shapes, Test};
 use super::notices::Notices;
 use super::read::require_shapes;
 use crate::diagnostic::{Diagnostic, Result, Source};
@@ -41,6 +41,7 @@ use crate::plan::ast::{Plan, Statement};
 use crate::plan::parse::parse;
 use crate::rdf::graph::Graph;
 use crate::rdf::read::read_data;
+use clash::Clash;
 use existing::Existing;
 use layout::Failure;
 use solver::Solver;
@@ -68,12 +69,18 @@ pub(crate) fn compile(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Plan> {
     let help = "a shape has the type sh:NodeShape, a target or sh:property; `graphplan infer` makes shapes from data, and with --rml from a mapping";
-    let shapes = require_shapes(graph, names, help, warnings)?;
+    let mut shapes = require_shapes(graph, names, help, warnings)?;
     let existing = (!data.is_empty())
         .then(|| read_data(data, warnings).map(Existing))
         .transpose()?;
     let (mut notices, mut dropped) = (Notices::default(), IndexSet::new());
-    let mut plan = solve(&shapes, fill, existing.as_ref(), &mut dropped, &mut notices)?;
+    let mut plan = solve(
+        &mut shapes,
+        fill,
+        existing.as_ref(),
+        &mut dropped,
+        &mut notices,
+    )?;
     let loads = data.iter().map(|path| Statement::Load {
         path: path.to_string_lossy().into(),
         is_written: true,
@@ -92,7 +99,7 @@ pub(crate) fn compile(
 
 /// Tries to meet all shapes, and lets those of a lower severity give way where that fails.
 fn solve(
-    shapes: &Shapes,
+    shapes: &mut Shapes,
     fill: Fill,
     existing: Option<&Existing>,
     dropped: &mut IndexSet<ShapeId>,
@@ -112,6 +119,9 @@ fn solve(
             }
             Err(failure) => *failure,
         };
+        if give_up_unreadable_pattern(shapes, &clash) {
+            continue;
+        }
         let is_droppable = |id: &ShapeId| shapes.all[*id].is_soft() && !dropped.contains(id);
         let blamed = clash
             .origins
@@ -131,4 +141,19 @@ fn solve(
         );
         dropped.insert(soft);
     }
+}
+
+/// A pattern that cannot be read keeps an optional property out of the data, but not a whole shape.
+/// The reader has warned of it. Returns whether the clash had one.
+fn give_up_unreadable_pattern(shapes: &mut Shapes, clash: &Clash) -> bool {
+    let is_unreadable = |&&(shape, at): &&(ShapeId, usize)| {
+        let check = &shapes.all[shape].constraints[at].check;
+        matches!(check, Check::Test(Test::Pattern(pattern)) if pattern.unreadable().is_some())
+    };
+    let Some(&(shape, at)) = clash.origins.iter().find(is_unreadable) else {
+        return false;
+    };
+    shapes.all[shape].constraints.remove(at);
+    shapes.all[shape].is_partial = true;
+    true
 }

@@ -161,14 +161,13 @@ impl ConstraintReader<'_> {
         match regex::with_flags(&source, &flags).and_then(Pattern::new) {
             Ok(pattern) => Some(pattern),
             Err(reason) => {
-                self.problems.partial.insert(statement.subject);
                 self.problems.gaps.add(
-                    "this sh:pattern cannot be read, and is ignored",
-                    reason,
+                    "this sh:pattern cannot be read",
+                    &reason,
                     self.document.graph.show(statement.object),
                     [statement.span.clone()],
                 );
-                None
+                Some(Pattern::in_place_of(&source, reason))
             }
         }
     }

@@ -18,6 +18,7 @@ use super::model::{Bound, Check, Pair, Path, Shape, ShapeId, Shapes, Target, Tes
 use crate::rdf::graph::{Graph, reachable};
 use crate::rdf::terms::TermId;
 use crate::rdf::value;
+use crate::sample::regex::Undecided;
 use memo::{DEEPEST, Memo};
 use nodes::{Nodes, focus_nodes, value_nodes};
 pub use outcome::{Finding, Goal, Outcome};
@@ -279,11 +280,14 @@ impl<'a> Validator<'a> {
 
     fn run_test(&mut self, test: &Test, trial: &mut Trial) {
         let key = (trial.shape, trial.constraint);
-        trial.require_of_each(|value| match test.decide(&self.data.terms[value]) {
-            Some(holds) => Truth::from(holds),
-            None => {
-                let reason = || "it needs too much backtracking on some value".to_owned();
-                self.undecided.entry(key).or_insert_with(reason);
+        trial.require_of_each(|value| match test.check(&self.data.terms[value]) {
+            Ok(holds) => Truth::from(holds),
+            // The reader has named it.
+            Err(Undecided::Unreadable(_)) => Truth::Unknown,
+            Err(reason) => {
+                self.undecided
+                    .entry(key)
+                    .or_insert_with(|| reason.to_string());
                 Truth::Unknown
             }
         });

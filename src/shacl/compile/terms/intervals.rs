@@ -9,6 +9,7 @@ use crate::rdf::value::{self, Value};
 use crate::rdf::vocab::local_name;
 use crate::sample::automaton::{Automaton, Condition};
 use crate::sample::grid::{Grid, MOST_DIGITS, fraction_digits, time_zone};
+use crate::sample::regex::Dialect;
 use crate::sample::value::Form;
 use crate::shacl::model::{Bound, Test};
 
@@ -408,7 +409,7 @@ fn spelled(tests: &Tests, interval: &Interval, needed: u64) -> Vec<Domain> {
                 .map(Condition::Is)
                 .chain([opposite])
                 .collect();
-            Automaton::new(&all).is_ok_and(|outside| outside.is_empty())
+            Automaton::new(&all, &[Dialect::XPath]).is_ok_and(|outside| outside.is_empty())
         };
         let (shortest, longest) = demands.lengths;
         let fits_lengths = [part.low, part.high, 0.clamp(part.low, part.high)]

@@ -24,7 +24,6 @@ pub fn of_text(name: &str) -> Option<&'static str> {
         "token" => r"(\S+( \S+)*)?",
         "normalizedString" => r"[^\t\n\r]*",
         "anyURI" => r#"[^\s<>"{}|\\^`]*"#,
-        "XMLLiteral" | "HTML" => "[^<>&]*|<p>[^<>&]*</p>",
         _ => return None,
     })
 }
@@ -205,7 +204,7 @@ mod tests {
                 assert_eq!(
                     matchers
                         .iter()
-                        .all(|matcher| matcher.is_match(&grid.text(units))),
+                        .all(|matcher| matcher.is_match(&grid.text(units)).unwrap()),
                     (low..=high).contains(&units),
                     "{}",
                     grid.text(units)

@@ -1,7 +1,9 @@
 //! Value domains: the literals and IRIs that pass a set of tests, in a form that can be counted.
 
+mod documents;
 mod intervals;
 mod lexical;
+mod preference;
 pub mod sampler;
 mod text;
 
@@ -18,7 +20,6 @@ pub use text::Text;
 use super::solution::PLENTY;
 use crate::program::lower::Probe;
 use crate::rdf::value::{self, Value, language_matches};
-use crate::sample::automaton::Automaton;
 use crate::sample::grid::Grid;
 use crate::sample::strings::Strings;
 use crate::sample::value::Form;
@@ -72,7 +73,7 @@ impl Tests {
     pub fn hold_for(&self, term: &Term) -> bool {
         self.all
             .iter()
-            .all(|(test, wanted)| test.holds(term) == *wanted)
+            .all(|(test, wanted)| test.check(term) == Ok(*wanted))
     }
 
     /// The values that pass, if a test lists them.
@@ -115,13 +116,18 @@ impl Tests {
 
     /// Why the texts that pass cannot be counted, if they are past a limit.
     pub fn past_limit(&self) -> Option<String> {
+        let unreadable = self.all.iter().find_map(|(test, _)| match test {
+            Test::Pattern(pattern) => pattern.unreadable(),
+            _ => None,
+        });
+        if let Some(reason) = unreadable {
+            return Some(format!("the pattern cannot be read: {reason}"));
+        }
         let text::Demands {
             conditions,
             lengths,
         } = text::Demands::of(self, &Form::Iri);
-        let strings =
-            Automaton::new(&conditions).and_then(|automaton| Strings::new(automaton, lengths, 1));
-        strings.err()
+        Strings::new(&conditions, lengths, 1).err()
     }
 
     pub fn read_text(&self) -> bool {

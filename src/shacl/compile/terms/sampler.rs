@@ -2,9 +2,8 @@
 
 use indexmap::IndexSet;
 use oxrdf::Term;
-use oxrdf::vocab::xsd;
 
-use super::{Domain, Domains, Interval, Tests, Text};
+use super::{Domain, Domains, Interval, Tests, Text, documents, preference};
 use crate::plan::ast::{Mode, Value};
 use crate::plan::expr::{Expr, Syntax};
 use crate::program::lower::{Probe, interval_expr};
@@ -12,8 +11,6 @@ use crate::rdf::vocab::local_name;
 use crate::sample::value::Form;
 use crate::shacl::compile::realism::{Hint, expr};
 
-/// Of this many realistic values, how many must fit a pattern for them to be preferred.
-const TRIALS: (u64, usize) = (100, 12);
 /// How many values a `UNIQUE` sampler is given where there is a choice.
 const UNIQUE_VALUES: u64 = 1_000_000_000;
 
@@ -86,7 +83,7 @@ impl Domains {
                 }
                 Domain::Listed(values) => options.extend(values.iter().filter_map(Expr::term)),
                 Domain::Interval(interval) => options.push(ranged(interval, &wish)),
-                Domain::Text(text) => options.push(constrained(text, alternatives, &wish)),
+                Domain::Text(text) => options.push(constrained(text, &wish)),
                 Domain::Free(form) => options.push(plentiful(form, &wish)),
             }
         }
@@ -135,28 +132,18 @@ fn ranged(interval: &Interval, wish: &Wish) -> Expr {
     interval_expr(&interval.datatype, interval.grid, low, high, &interval.zone)
 }
 
-fn constrained(text: &Text, alternatives: &[Tests], wish: &Wish) -> Expr {
+fn constrained(text: &Text, wish: &Wish) -> Expr {
     let lengths = text.only_lengths().filter(|_| text.form != Form::Iri);
     let is_roomy = lengths.is_none_or(|(shortest, longest)| shortest <= 4 && longest >= 30);
-    let realistic = wish
-        .hint
-        .and_then(|hint| hint.text(&text.form))
-        .into_iter()
-        .chain(is_roomy.then(|| plain_text(&text.form)));
-    let fits = |candidate: &Expr| {
-        let Ok(probe) = Probe::new(&in_form(candidate.clone(), &text.form), 1) else {
-            return false;
-        };
-        let passing = probe
-            .draws(TRIALS.0)
-            .filter(|term| alternatives.iter().any(|tests| tests.hold_for(term)));
-        passing.count() >= TRIALS.1
-    };
-    match (
-        realistic.filter(|_| wish.needed < UNIQUE_VALUES).find(fits),
-        lengths,
-    ) {
-        (None, Some((shortest, longest)))
+    let hinted = wish.hint.and_then(|hint| hint.text(&text.form));
+    let plain = is_roomy.then(|| plain_text(&text.form));
+    if wish.needed < UNIQUE_VALUES
+        && let Some(realistic) = preference::realistic(text, hinted, plain)
+    {
+        return realistic;
+    }
+    match lengths {
+        Some((shortest, longest))
             if 26u128.saturating_pow(longest.min(20) as u32) > (2 * wish.needed).into() =>
         {
             let longest = if longest == usize::MAX {
@@ -169,7 +156,7 @@ fn constrained(text: &Text, alternatives: &[Tests], wish: &Wish) -> Expr {
                 &text.form,
             )
         }
-        (preferred, _) => text.expr(preferred),
+        _ => text.expr(None),
     }
 }
 
@@ -186,14 +173,19 @@ fn plentiful(form: &Form, wish: &Wish) -> Expr {
     } else {
         r#"pattern("([a-f]{4}){4}")"#
     };
-    let most = match form {
-        Form::Typed(datatype) if *datatype == xsd::LANGUAGE => r#"pattern("[a-z]{8}")"#,
-        _ => many,
+    let datatype = match form {
+        Form::Typed(datatype) => local_name(datatype.as_str()),
+        _ => "",
+    };
+    let most = match documents::syntax(datatype, &[]) {
+        Some(syntax) => Expr::call("pattern", [Expr::text(&syntax.models[0])]),
+        None if datatype == "language" => expr(r#"pattern("[a-z]{8}")"#),
+        None => expr(many),
     };
     [free(form, wish.hint), free(form, None)]
         .into_iter()
         .find(has_enough)
-        .unwrap_or_else(|| in_form(expr(most), form))
+        .unwrap_or_else(|| in_form(most, form))
 }
 
 /// Any well-formed value of a form.
@@ -219,6 +211,9 @@ fn plain_text(form: &Form) -> Expr {
             }
             "gmlLiteral" => {
                 r#"template("<Point xmlns=\"http://www.opengis.net/gml/3.2\"><pos>{decimal(-90.0000, 90.0000)} {decimal(-180.0000, 180.0000)}</pos></Point>")"#
+            }
+            "kmlLiteral" => {
+                r#"template("<Point xmlns=\"http://www.opengis.net/kml/2.2\"><coordinates>{decimal(-180.0000, 180.0000)},{decimal(-90.0000, 90.0000)}</coordinates></Point>")"#
             }
             "hexBinary" => r#"pattern("[0-9A-F]{40}")"#,
             "base64Binary" => r#"pattern("[A-Za-z0-9]{24}")"#,

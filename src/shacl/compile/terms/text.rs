@@ -7,16 +7,18 @@ use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
 use rustc_hash::FxHashMap;
 
-use super::{Domain, Tests, is_plainly_ordered, lexical, sampler};
+use super::{Domain, Tests, documents, is_plainly_ordered, lexical, sampler};
 use crate::plan::expr::{Expr, Syntax};
 use crate::rdf::vocab::local_name;
-use crate::sample::automaton::{Automaton, Condition, IRI};
-use crate::sample::regex::with_literal_dots;
+use crate::sample::automaton::{Condition, IRI};
+use crate::sample::regex::{Dialect, with_literal_dots};
 use crate::sample::stream::Key;
-use crate::sample::strings::Strings;
+use crate::sample::strings::{Agreement, Strings};
 use crate::sample::value::Form;
 use crate::shacl::model::Test;
 
+/// Text that only XPath accepts still conforms, and is the last resort.
+const AGREEMENTS: [Agreement; 2] = [Agreement::All, Agreement::Only(Dialect::XPath)];
 const ANY: &str = ".*";
 /// An unanchored pattern is read as the whole text if that leaves this many values.
 const VARIED: u128 = 10;
@@ -30,6 +32,8 @@ pub struct Text {
     main: String,
     demands: Demands,
     strings: Rc<Strings>,
+    /// All the text that passes the tests, if this is only its likeliest part.
+    pub widest: Option<Rc<Text>>,
 }
 
 impl PartialEq for Text {
@@ -80,9 +84,57 @@ impl Demands {
             lengths: (shortest, longest),
         }
     }
+
+    /// The patterns that must be found.
+    fn patterns(&self) -> impl Iterator<Item = &str> {
+        self.conditions
+            .iter()
+            .filter_map(|condition| match condition {
+                Condition::Contains(pattern) => Some(pattern.as_str()),
+                _ => None,
+            })
+    }
 }
 
 impl Text {
+    /// The texts that `main` matches as a whole. `None` if there are none.
+    fn new(
+        form: &Form,
+        main: String,
+        demands: Demands,
+        agreement: Agreement,
+        needed: u64,
+    ) -> Option<Self> {
+        let mut conditions = vec![Condition::Is(main.clone())];
+        if *form == Form::Iri {
+            conditions.push(Condition::Is(IRI.into()));
+        }
+        conditions.extend(demands.conditions.iter().cloned());
+        Some(Self {
+            strings: strings((agreement, conditions, demands.lengths, needed))?,
+            form: form.clone(),
+            main,
+            demands,
+            widest: None,
+        })
+    }
+
+    /// Whether it has a pattern, and arbitrary text fills it up.
+    pub fn is_padded(&self) -> bool {
+        let has_pattern = self.widest.is_some() || self.patterns().next().is_some();
+        let main = self.main.trim_end_matches('$');
+        has_pattern && (main.ends_with(".*") || main.ends_with(".+"))
+    }
+
+    pub fn contains(&self, term: &Term) -> bool {
+        self.strings.contains(Form::of(term).1.as_bytes())
+    }
+
+    /// The patterns that must be found in it, besides the main one.
+    pub fn patterns(&self) -> impl Iterator<Item = &str> {
+        self.demands.patterns()
+    }
+
     pub fn size(&self) -> u128 {
         self.strings.size()
     }
@@ -156,32 +208,22 @@ pub fn is_possible(tests: &Tests, spaces: &[&str]) -> bool {
         lengths,
     } = Demands::of(tests, &Form::Blank);
     conditions.extend(spaces.iter().map(|&space| Condition::Is(space.into())));
-    lengths.0 <= lengths.1 && strings(conditions, lengths, 1).is_some()
+    let has_text = |agreement| strings((agreement, conditions.clone(), lengths, 1)).is_some();
+    lengths.0 <= lengths.1 && AGREEMENTS.into_iter().any(has_text)
 }
 
+/// Who must agree, the conditions, the bounds of the length, and how many strings are needed.
+type Recipe = (Agreement, Vec<Condition>, (usize, usize), u64);
+
 /// `None` if there are none. The search asks for the same few automata over and over.
-fn strings(
-    conditions: Vec<Condition>,
-    lengths: (usize, usize),
-    needed: u64,
-) -> Option<Rc<Strings>> {
-    type Recipe = (Vec<Condition>, (usize, usize), u64);
+fn strings(recipe: Recipe) -> Option<Rc<Strings>> {
     // Each call of the library has a thread of its own, so this ends with it.
     thread_local!(static KNOWN: RefCell<FxHashMap<Recipe, Option<Rc<Strings>>>> = RefCell::default());
-    let build = |(conditions, ..): &Recipe| {
-        let strings = Automaton::new(conditions)
-            .and_then(|automaton| Strings::new(automaton, lengths, needed.into()));
-        strings
-            .ok()
-            .filter(|strings| strings.size() > 0)
-            .map(Rc::new)
+    let build = |(agreement, conditions, lengths, needed): &Recipe| {
+        let strings = Strings::agreed(*agreement, conditions, *lengths, (*needed).into()).ok()?;
+        (strings.size() > 0).then(|| Rc::new(strings))
     };
-    KNOWN.with_borrow_mut(|known| {
-        known
-            .entry((conditions, lengths, needed))
-            .or_insert_with_key(build)
-            .clone()
-    })
+    KNOWN.with_borrow_mut(|known| known.entry(recipe).or_insert_with_key(build).clone())
 }
 
 /// For the forms without a grid.
@@ -200,22 +242,19 @@ pub fn domains(tests: &Tests, form: &Form, needed: u64, is_cautious: bool) -> Ve
     if tests.all.iter().any(is_hopeless) {
         return Vec::new();
     }
-    let space = if let Form::Typed(datatype) = form {
-        lexical::of_text(local_name(datatype.as_str()))
-    } else {
-        None
+    let datatype = match form {
+        Form::Typed(datatype) => local_name(datatype.as_str()),
+        _ => "",
     };
-    let whole = match Demands::of(tests, form) {
-        Demands {
-            conditions,
-            lengths: (0, usize::MAX),
-        } if conditions.is_empty() => Some(Domain::Free(form.clone())),
-        _ => domain(
-            tests,
-            form,
-            space.map(String::from).into_iter().collect(),
-            needed,
-        ),
+    let demands = Demands::of(tests, form);
+    let patterns: Vec<&str> = demands.patterns().collect();
+    let whole = if demands.conditions.is_empty() && demands.lengths == (0, usize::MAX) {
+        Some(Domain::Free(form.clone()))
+    } else if let Some(syntax) = documents::syntax(datatype, &patterns) {
+        document(tests, form, syntax, needed)
+    } else {
+        let space = lexical::of_text(datatype).map(String::from);
+        domain(tests, form, space.into_iter().collect(), needed)
     };
     if !tests.limits().any(is_ordered_by) {
         return whole.into_iter().collect();
@@ -245,6 +284,26 @@ pub fn domains(tests: &Tests, form: &Form, needed: u64, is_cautious: bool) -> Ve
     )]
 }
 
+/// The well-formed texts that pass the tests: of the first model that has enough, or else of a space.
+fn document(tests: &Tests, form: &Form, syntax: documents::Syntax, needed: u64) -> Option<Domain> {
+    let demands = Demands::of(tests, form);
+    let modelled = syntax.models.into_iter().filter_map(|model| {
+        Text::new(form, model, demands.clone(), Agreement::All, needed).map(Domain::Text)
+    });
+    let spaces = syntax.spaces.into_iter();
+    let spelt = spaces.filter_map(|space| domain(tests, form, vec![space], needed));
+    let mut largest: Option<Domain> = None;
+    for found in modelled.chain(spelt) {
+        if found.size() >= needed {
+            return Some(found);
+        }
+        if largest.as_ref().is_none_or(|it| it.size() < found.size()) {
+            largest = Some(found);
+        }
+    }
+    largest
+}
+
 /// The texts that pass the tests and match all of `spaces`.
 pub fn domain(tests: &Tests, form: &Form, spaces: Vec<String>, needed: u64) -> Option<Domain> {
     let mut demands = Demands::of(tests, form);
@@ -254,34 +313,28 @@ pub fn domain(tests: &Tests, form: &Form, spaces: Vec<String>, needed: u64) -> O
     demands
         .conditions
         .extend(spaces.into_iter().map(Condition::Is));
-    let read_as = |main: String, replaced: Option<usize>| {
+    let widest = AGREEMENTS.into_iter().find_map(|agreement| {
+        let mut mains = [ANY, "(?s).*"].into_iter();
+        mains.find_map(|main| Text::new(form, main.into(), demands.clone(), agreement, needed))
+    })?;
+    let enough = widest.size().min(needed.into());
+    let read_as = |(main, replaced, least): (String, Option<usize>, u128)| {
         let mut demands = demands.clone();
         if let Some(at) = replaced {
             demands.conditions.remove(at);
         }
-        let own = [main.clone()]
-            .into_iter()
-            .chain((*form == Form::Iri).then(|| IRI.to_owned()))
-            .map(Condition::Is);
-        let strings = strings(
-            own.chain(demands.conditions.clone()).collect(),
-            demands.lengths,
-            needed,
-        )?;
-        Some(Text {
-            form: form.clone(),
-            main,
-            demands,
-            strings,
-        })
+        let text = Text::new(form, main, demands, widest.strings.agreement, needed)?;
+        (text.size() >= least.max(enough)).then_some(text)
     };
-    let widest = read_as(ANY.into(), None).or_else(|| read_as("(?s).*".into(), None))?;
-    let enough = widest.size().min(needed.into());
-    let mut readings = readings(&demands, form).into_iter();
-    let likeliest = readings.find_map(|(main, replaced, least)| {
-        read_as(main, replaced).filter(|text| text.size() >= least.max(enough))
-    });
-    Some(Domain::Text(likeliest.unwrap_or(widest)))
+    Some(Domain::Text(
+        match readings(&demands, form).into_iter().find_map(read_as) {
+            Some(likeliest) => Text {
+                widest: Some(Rc::new(widest)),
+                ..likeliest
+            },
+            None => widest,
+        },
+    ))
 }
 
 /// What the whole text could match, the likeliest intent first: each with the condition that it
