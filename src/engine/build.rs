@@ -12,18 +12,18 @@ use super::id::{Id, Table};
 use super::nested::{Nested, too_much_to_keep};
 
 use super::relation::{MOST_KEPT, Store};
-use super::rows::{Counts, Head, Rows};
+use super::rows::{Head, Rows};
 use super::schedule::{Scheduler, blocks};
 
-use super::values::numbered_count_key;
 use super::worker::Worker;
-use super::world::{Population, World};
+use super::world::{Population, Slots, World};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::Mode;
 use crate::program::Program;
+use crate::program::branches::Chosen;
 use crate::program::command::{Command, Slot};
 use crate::program::kind::{Identity, KindId};
-use crate::sample::count::MOST;
+use crate::sample::count::{Counts, MOST};
 use crate::sample::offsets::Offsets;
 
 use crate::sample::template::Symbol;
@@ -163,19 +163,15 @@ impl Builder<'_> {
             width: command.width(),
         };
         if let Some(create) = &command.create {
-            let counts = Counts {
-                count: create.count.clone(),
-                key: create.key,
-                most: MOST,
-            };
-            let births = counts.offsets(rows.len());
+            let counts = Counts::new(create.count.clone(), create.key, MOST);
+            let mut births = counts.offsets(0..rows.len());
             // A link to a node with an ID of its own looks for the row that made it.
             let is_sampled =
                 |&kind: &KindId| self.world.program.kinds[kind].identity == Identity::Sampled;
-            rows.births = Some(match create.kinds.iter().any(is_sampled) {
-                true => births.tabulated(),
-                false => births,
-            });
+            if create.kinds.iter().any(is_sampled) {
+                births.tabulate();
+            }
+            rows.births = Some(births);
         }
         self.populate(at, &mut rows, needs_counts)?;
         self.world.rows.push(rows);
@@ -269,25 +265,13 @@ impl Builder<'_> {
                     slots.push(None);
                     continue;
                 };
-                let (counts, guard, choices) = (
-                    Counts {
-                        count: line.count.clone(),
-                        key: numbered_count_key(line),
-                        most: MOST,
-                    },
-                    line.guard,
-                    kind.choices.clone(),
-                );
-                let offsets = match (guard, line.count.constant()) {
-                    (None, Some(count)) => Offsets::constant(size, count),
-                    _ => Offsets::drawn(size, move |offset| {
-                        if guard.is_none_or(|guard| guard.holds(&choices, first + offset)) {
-                            counts.asked(first + offset)
-                        } else {
-                            0
-                        }
-                    }),
-                };
+                let chosen = line
+                    .guard
+                    .map(|guard| Chosen::offsets(&kind.choices, vec![guard], first..first + size));
+                let nodes = chosen.as_ref().map_or(size, Offsets::total);
+                // A key apart from that of the values, which are drawn by the same numbers.
+                let counts = Counts::new(line.count.clone(), line.key.at(u64::MAX - 1), MOST);
+                let offsets = counts.offsets(first..first + nodes);
                 let (start, end) = (
                     self.counters[counter],
                     self.counters[counter].saturating_add(offsets.total()),
@@ -302,7 +286,11 @@ impl Builder<'_> {
                     .help("give the sampler more values, lower the scale, or let values repeat"));
                 }
                 self.counters[counter] = end;
-                slots.push(Some((start, offsets)));
+                slots.push(Some(Slots {
+                    first: start,
+                    chosen,
+                    counts: offsets,
+                }));
             }
             let mut counts_before = Vec::new();
             for &variable in kind.counted_per.iter().filter(|_| needs_counts) {

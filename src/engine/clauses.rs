@@ -5,17 +5,17 @@ use super::id::{Id, Table};
 use super::nested::{note, too_much_to_keep};
 use super::query::{Prepared, Results};
 use super::relation::{MOST_KEPT, Store};
-use super::rows::{Counts, Head, Level, Order};
+use super::rows::{Head, Level, Order};
 use super::space::{Space, too_many};
 use super::worker::Worker;
 use super::world::World;
 use crate::diagnostic::Result;
 use crate::plan::ast::Mode;
 use crate::program::command::{Amount, Clause};
-use crate::sample::count::MOST;
-use crate::sample::offsets::PERIOD;
-use crate::sample::permutation::Permutation;
+use crate::sample::count::{Counts, MOST};
+use crate::sample::laps::Laps;
 use crate::sample::pick;
+use crate::sample::tape::FIRST_ON_TAPE;
 
 /// Evaluates the first `FOR`, which has no inputs.
 pub fn head(world: &World, store: &Store, at: usize, worker: &mut Worker) -> Result<Head> {
@@ -58,7 +58,7 @@ pub fn head(world: &World, store: &Store, at: usize, worker: &mut Worker) -> Res
     let order = match clause.mode {
         Mode::Repeatable => Order::Drawn(clause.key.named("picks"), clause.by.clone(), size),
         _ if units == size => Order::All,
-        _ => Order::Shuffled(Permutation::new(clause.key, size), size),
+        _ => Order::Shuffled(Laps::new(clause.key, size), size),
     };
     let is_skewed = clause.by.is_some() && matches!(order, Order::Shuffled(..));
     let head = Head {
@@ -115,7 +115,7 @@ pub fn tower(
         let outcome = worker.tallies.of(at).clause(nth + 1);
         let (least, most) = level.counts.count.bounds();
         let doubtful = if most > level.counts.most || least < clause.least {
-            PERIOD
+            FIRST_ON_TAPE
         } else {
             1
         };
@@ -130,7 +130,7 @@ pub fn tower(
         }
         let is_dealt = matches!(level.mode, Mode::Global | Mode::Even);
         if is_dealt || nth + 1 < inner.len() || command.create.is_some() || *fan_out > WIDE {
-            let offsets = level.counts.offsets(parents);
+            let offsets = level.counts.offsets(0..parents);
             if level.clip(offsets.total()) < offsets.total() {
                 let (last, asked) = (
                     level.size.saturating_sub(offsets.before(parents - 1)),
@@ -157,15 +157,14 @@ fn level(world: &World, store: &Store, clause: &Clause) -> Result<Level> {
     } else {
         size
     };
-    let counts = Counts {
-        count: clause.amount.of(size),
-        key: clause.key.named("count"),
-        most,
-    };
+    let counts = Counts::new(clause.amount.of(size), clause.key.named("count"), most);
+    let is_reshuffled =
+        clause.mode == Mode::Even && !Laps::new(clause.key, size).is_crowded(counts.count.mean());
     Ok(Level {
         space,
         size,
         counts,
+        is_reshuffled,
         mode: clause.mode,
         by: clause.by.clone(),
         is_each: matches!(clause.amount, Amount::Each),

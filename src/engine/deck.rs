@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::id::Id;
 use crate::plan::ast::Mode;
 use crate::program::command::Clause;
-use crate::sample::permutation::Permutation;
+use crate::sample::laps::Laps;
 use crate::sample::pick;
 use crate::sample::stream::Stream;
 
@@ -14,6 +14,8 @@ use crate::sample::stream::Stream;
 pub struct Deck {
     /// By the query's inputs: how far its shuffled results have been gone through.
     dealt: FxHashMap<Box<[Id]>, u64>,
+    /// By the same, for `EVEN SPREAD`: the first results of the lap, where they were reordered.
+    lap_starts: FxHashMap<Box<[Id]>, Vec<u64>>,
     used: Used,
 }
 
@@ -64,7 +66,7 @@ impl Deck {
             excluded,
             key,
         } = dealing;
-        let shuffle = Permutation::new(
+        let laps = Laps::new(
             key.iter().fold(clause.key, |key, id| key.at(id.bits())),
             size,
         );
@@ -76,14 +78,30 @@ impl Deck {
         };
         if clause.mode == Mode::Even {
             while (picks.len() as u64) < count {
-                picks.extend(
-                    Some(shuffle.apply(*dealt % size))
-                        .filter(|position| !excluded.contains(position)),
-                );
+                let lap = *dealt / size;
+                let place = *dealt % size;
+                if place == 0 && picks.is_empty() {
+                    self.lap_starts.remove(key);
+                } else if place == 0 {
+                    let length = size.min(count + excluded.len() as u64);
+                    self.lap_starts
+                        .insert(key.into(), laps.start(lap, length, picks));
+                }
+                let reordered = self
+                    .lap_starts
+                    .get(key)
+                    .and_then(|start| start.get(place as usize));
+                let position = reordered
+                    .copied()
+                    .unwrap_or_else(|| laps.order(lap).apply(place));
+                if !excluded.contains(&position) {
+                    picks.push(position);
+                }
                 *dealt += 1;
             }
             return;
         }
+        let shuffle = laps.order(0);
         // Skewed picks go through the results in order, so that what is left stays in the tail.
         let place = |at: u64| {
             if clause.by.is_some() {

@@ -13,6 +13,7 @@ use crate::sample::value::{Drawn, Sampler, Window};
 /// One application of a command's pattern.
 #[derive(Clone, Copy)]
 pub struct Binding<'a> {
+    pub at: usize,
     pub command: &'a Command,
     pub rows: &'a Rows,
     pub row: &'a [Id],
@@ -39,6 +40,32 @@ impl Binding<'_> {
     /// The triple, or `None` if one of its ends has no value. `text` is cleared first.
     #[inline(always)]
     pub fn triple(
+        &self,
+        edge: &Edge,
+        world: &World,
+        worker: &mut Worker,
+        text: &mut Vec<u8>,
+    ) -> Result<Option<(Place, NameId, Place)>> {
+        let triple = self.ends(edge, world, worker, text)?;
+        if edge.may_fail {
+            let at = self
+                .command
+                .edges
+                .iter()
+                .position(|other| std::ptr::eq(other, edge));
+            let fate = worker
+                .tallies
+                .of(self.at)
+                .edges
+                .of(at.expect("the edge is the command's"));
+            fate.gave |= triple.is_some();
+            fate.failed |= triple.is_none();
+        }
+        Ok(triple)
+    }
+
+    #[inline(always)]
+    fn ends(
         &self,
         edge: &Edge,
         world: &World,

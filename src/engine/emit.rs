@@ -238,6 +238,7 @@ impl<'a> Emitter<'a> {
         {
             self.edge(
                 &Binding {
+                    at,
                     command,
                     rows,
                     row: &row,
@@ -274,6 +275,7 @@ impl<'a> Emitter<'a> {
                 for instance in rows.instances(number, block.worker.cursors.of(source.command)) {
                     self.edge(
                         &Binding {
+                            at: source.command,
                             command,
                             rows,
                             row,
@@ -296,12 +298,11 @@ impl<'a> Emitter<'a> {
             &edge.predicates[..],
             edge.object.slot(),
         ) && !edge.may_repeat
+            && !edge.may_fail
             && block.subject == Some(binding.get(subject).bits())
-            && let object = binding.get(object)
-            && object != Id::UNBOUND
         {
             return self.write_id(
-                object,
+                binding.get(object),
                 &mut block.worker,
                 block.writer.predicate(&self.syntax, predicate),
             );

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use oxrdf::{LiteralRef, Term};
+use oxrdf::Term;
 
 use super::id::{Id, Meaning, Table};
 use super::relation::{MOST_KEPT, Relation, Store};
@@ -12,7 +12,7 @@ use super::worker::Worker;
 use super::world::World;
 use crate::diagnostic::Result;
 use crate::program::query::{Filter, Native, Operand, Query, Step};
-use crate::rdf::value::Value;
+use crate::rdf::operators::{equal, order};
 
 /// A native query with its constants and relations looked up.
 pub struct Join {
@@ -20,6 +20,7 @@ pub struct Join {
     constants: Vec<Id>,
     /// By constant, for those that are predicates.
     relations: Vec<Vec<Arc<Relation>>>,
+    frontier: Vec<Id>,
 }
 
 struct Search<'a> {
@@ -32,7 +33,13 @@ struct Search<'a> {
 }
 
 impl Join {
-    pub fn new(world: &World, store: &Store, native: &Native, worker: &mut Worker) -> Result<Self> {
+    pub fn new(
+        world: &World,
+        store: &Store,
+        native: &Native,
+        frontier: Vec<Id>,
+        worker: &mut Worker,
+    ) -> Result<Self> {
         let constants = native
             .constants
             .iter()
@@ -46,6 +53,7 @@ impl Join {
             steps: native.steps.clone(),
             constants,
             relations,
+            frontier,
         })
     }
 
@@ -125,6 +133,14 @@ impl Search<'_> {
                 }
                 self.slots[slot] = Id::UNBOUND;
             }
+            Some(&Step::Frontier(slot)) if self.slots[slot] != Id::UNBOUND => self.step(at + 1),
+            Some(&Step::Frontier(slot)) => {
+                for &number in &join.frontier {
+                    self.slots[slot] = number;
+                    self.step(at + 1);
+                }
+                self.slots[slot] = Id::UNBOUND;
+            }
             Some(&Step::Triple(subject, predicate, object)) => {
                 let known = (self.get(subject), self.get(object));
                 for relation in &join.relations[predicate] {
@@ -158,44 +174,25 @@ impl Search<'_> {
             Filter::SameTerm(a, b) => Some(self.get(*a)? == self.get(*b)?),
             Filter::Equal(a, b) => {
                 let (a, b) = (self.get(*a)?, self.get(*b)?);
-                self.on_literals(a, b, equal).unwrap_or(Some(a == b))
+                self.on_terms(a, b, equal).unwrap_or(Some(a == b))
             }
             Filter::Order(a, wanted, or_equal, b) => {
                 let (a, b) = (self.get(*a)?, self.get(*b)?);
                 let ordering = if a == b {
                     Ordering::Equal
                 } else {
-                    self.on_literals(a, b, order)??
+                    self.on_terms(a, b, order)??
                 };
                 Some(ordering == *wanted || (*or_equal && ordering.is_eq()))
             }
         }
     }
 
-    fn on_literals<T>(&self, a: Id, b: Id, compare: fn(LiteralRef, LiteralRef) -> T) -> Option<T> {
+    fn on_terms<T>(&self, a: Id, b: Id, compare: fn(&Term, &Term) -> T) -> Option<T> {
         let (Meaning::Term(a), Meaning::Term(b)) = (a.meaning(), b.meaning()) else {
             return None;
         };
         let terms = self.world.terms();
-        let (Term::Literal(a), Term::Literal(b)) = (&terms[a], &terms[b]) else {
-            return None;
-        };
-        Some(compare(a.as_ref(), b.as_ref()))
-    }
-}
-
-fn equal(a: LiteralRef, b: LiteralRef) -> Option<bool> {
-    let known = |literal| Value::of(literal).filter(|value| *value != Value::Opaque);
-    match (known(a), known(b)) {
-        (Some(a), Some(b)) => Some(a.compare(b) == Some(Ordering::Equal)),
-        _ if a == b || a.language().is_some() || b.language().is_some() => Some(a == b),
-        _ => None,
-    }
-}
-
-fn order(a: LiteralRef, b: LiteralRef) -> Option<Ordering> {
-    match a.language() {
-        Some(language) => (b.language() == Some(language)).then(|| a.value().cmp(b.value())),
-        None => crate::rdf::value::compare(a, b),
+        Some(compare(&terms[a], &terms[b]))
     }
 }

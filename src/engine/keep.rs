@@ -8,7 +8,7 @@ use super::build::Builder;
 use super::edges::{Binding, Place};
 use super::id::{Id, Table};
 use super::nested::too_much_to_keep;
-use super::relation::{MOST_KEPT, OBJECT, Relation, SUBJECT};
+use super::relation::{MOST_KEPT, OBJECT, Origin, Relation, SUBJECT};
 use super::values::Record;
 use super::worker::Worker;
 use super::world::{World, loaded_term};
@@ -68,7 +68,7 @@ impl Builder<'_> {
             }
         }
         for (predicate, relation) in relations {
-            self.store.add(predicate, relation);
+            self.store.add(predicate, relation, None);
         }
         Ok(())
     }
@@ -76,17 +76,27 @@ impl Builder<'_> {
     /// Returns the bytes kept.
     pub(super) fn keep(&mut self, at: usize) -> Result<u64> {
         let mut relations = kept_values(&self.world, at, &mut self.worker)?;
-        for edge in self.world.program.commands[at]
+        let command = &self.world.program.commands[at];
+        for (nth, edge) in command
             .edges
             .iter()
-            .filter(|edge| edge.is_kept)
+            .enumerate()
+            .filter(|(_, edge)| edge.is_kept)
         {
-            relations.extend(kept_edge(&self.world, at, edge, &mut self.worker)?);
+            let kept = kept_edge(&self.world, at, edge, &mut self.worker)?;
+            relations.extend(
+                kept.into_iter()
+                    .map(|(predicate, relation)| (predicate, relation, Origin::Edge(nth))),
+            );
         }
-        Ok(relations
-            .into_iter()
-            .map(|(predicate, relation)| self.store.add(self.world.name(predicate), relation))
-            .sum())
+        let add = |(predicate, relation, origin)| {
+            self.store.add(
+                self.world.name(predicate),
+                relation,
+                Some((command.statement, origin)),
+            )
+        };
+        Ok(relations.into_iter().map(add).sum())
     }
 }
 
@@ -97,7 +107,11 @@ fn identify(world: &World, drawn: &Drawn, text: &[u8], worker: &mut Worker) -> R
     )
 }
 
-fn kept_values(world: &World, at: usize, worker: &mut Worker) -> Result<Vec<(NameId, Relation)>> {
+fn kept_values(
+    world: &World,
+    at: usize,
+    worker: &mut Worker,
+) -> Result<Vec<(NameId, Relation, Origin)>> {
     let (rows, mut relations, mut record) = (&world.rows[at], Vec::new(), Record::default());
     let size = rows.births.as_ref().map_or(0, Offsets::total);
     let Some(create) = world.program.commands[at]
@@ -107,14 +121,16 @@ fn kept_values(world: &World, at: usize, worker: &mut Worker) -> Result<Vec<(Nam
     else {
         return Ok(relations);
     };
-    for (&kind_id, &first) in create.kinds.iter().zip(&rows.created) {
+    for (member, (&kind_id, &first)) in create.kinds.iter().zip(&rows.created).enumerate() {
         let kind = &world.program.kinds[kind_id];
         if create.kept.contains(&TYPE) {
-            relations.extend(
-                kind.types
-                    .iter()
-                    .map(|&class| (TYPE, Relation::of_type(first, size, world.name(class)))),
-            );
+            relations.extend(kind.types.iter().enumerate().map(|(nth, &class)| {
+                (
+                    TYPE,
+                    Relation::of_type(first, size, world.name(class)),
+                    Origin::Type(member, nth),
+                )
+            }));
         }
         let lines = create
             .kept
@@ -148,10 +164,13 @@ fn kept_values(world: &World, at: usize, worker: &mut Worker) -> Result<Vec<(Nam
                 }
             }
         }
-        relations.extend(
-            kept.into_iter()
-                .map(|(line, relation)| (kind.lines[line].predicate, relation)),
-        );
+        relations.extend(kept.into_iter().map(|(line, relation)| {
+            (
+                kind.lines[line].predicate,
+                relation,
+                Origin::Line(member, line),
+            )
+        }));
     }
     Ok(relations)
 }
@@ -200,6 +219,7 @@ fn kept_edge(
             };
             for instance in instances.step_by(run as usize) {
                 let Some((subject, predicate, object)) = Binding {
+                    at,
                     command,
                     rows,
                     row,

@@ -32,6 +32,7 @@ use oxrdf::NamedNode;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::compress::Piece;
 use crate::output::encode::{Document, Encoding};
+use crate::output::format::Format;
 use crate::output::writer::Syntax;
 use crate::program::Program;
 use crate::program::kind::Identity;
@@ -77,16 +78,34 @@ pub fn run(
     generate(program, settings, out, observe).map(|(report, _)| report)
 }
 
-/// Settles the nodes and rows and writes nothing. Returns the warnings known by then.
+/// Settles the nodes and rows, tries the lines and triples, and writes nothing. Returns the warnings.
 pub fn rehearse(program: Program, threads: usize) -> Result<Vec<Diagnostic>> {
-    let built = build::build(program, &Scheduler::new(threads)?)?;
-    Ok(Report::new(
-        &built.world,
-        built.workers.iter(),
-        Progress::default(),
-        true,
-    )
-    .warnings)
+    /// How many blocks of a pass may give nothing for a line before it is taken to give none.
+    const MOST_BLOCKS: usize = 100;
+    let mut built = build::build(program, &Scheduler::new(threads)?)?;
+    let world = &built.world;
+    let tables = &world.program.tables;
+    let syntax = Syntax::new(
+        Format::NTriples,
+        &Prefixes::default(),
+        &tables.names,
+        &tables.forms,
+        None,
+    );
+    let emitter = Emitter::new(world, syntax, false);
+    let mut block = Block::default();
+    for pass in passes::lay_out(world, &mut built.notes) {
+        for steps in blocks(0..pass.len, pass.block_size()).take(MOST_BLOCKS) {
+            let doubts = block.worker.doubts();
+            emitter.block(&pass.walk, steps.clone(), &mut block)?;
+            let is_first = steps.start == 0;
+            if block.worker.doubts() == 0 || (is_first && block.worker.doubts() <= doubts) {
+                break;
+            }
+        }
+    }
+    let workers = built.workers.iter().chain([&block.worker]);
+    Ok(Report::new(world, workers, Progress::default(), true).warnings)
 }
 
 fn generate(

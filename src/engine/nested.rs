@@ -215,6 +215,7 @@ pub fn note(
 ) -> Result<()> {
     outcome.was_asked = true;
     outcome.had_results |= available > 0;
+    outcome.took_any |= taken > 0;
     if taken < asked && !matches!(clause.amount, Amount::Each) {
         outcome.shortfall.get_or_insert((asked, taken));
     }

@@ -179,7 +179,7 @@ fn simple_link(world: &World, at: usize) -> Option<(NameId, Slot)> {
         }
         _ => false,
     };
-    (is_simple && !edge.may_repeat && command.subject_column == Some(0))
+    (is_simple && !edge.may_repeat && !edge.may_fail && command.subject_column == Some(0))
         .then_some((predicate, object))
 }
 
@@ -199,7 +199,7 @@ pub fn fusable(world: &World, at: usize) -> Option<Vec<Id>> {
             return None;
         };
         return (is_worth_inverting && column == 0 && nodes.listed.is_empty())
-            .then(|| nodes.populations().collect());
+            .then(|| nodes.populations(world).collect());
     };
     let (mut firsts, mut row) = (Vec::new(), 0);
     while row < results.len() {

@@ -13,7 +13,6 @@ use super::worker::Worker;
 use super::world::World;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::command::{Caching, Clause};
-use crate::program::query::Query;
 
 /// Filled by the first thread that wants it, while the others wait.
 type Entry = Arc<OnceLock<Result<Table>>>;
@@ -60,15 +59,17 @@ impl Prepared {
         clause: &Clause,
         worker: &mut Worker,
     ) -> Result<Option<Self>> {
-        let evaluator = match &clause.query {
-            None => return Ok(None),
-            Some(Query {
-                native: Some(native),
-                ..
-            }) => Evaluator::Native(Join::new(world, store, native, worker)?),
-            Some(query) => {
-                Evaluator::Sparql(Box::new(Sparql::new(world, store, clause, query, worker)?))
-            }
+        let Some(query) = &clause.query else {
+            return Ok(None);
+        };
+        let frontier = query
+            .frontier
+            .iter()
+            .flat_map(|frontier| world.numbers_of(frontier))
+            .collect();
+        let evaluator = match &query.native {
+            Some(native) => Evaluator::Native(Join::new(world, store, native, frontier, worker)?),
+            None => Evaluator::Sparql(Box::new(Sparql::new(world, store, clause, query, frontier))),
         };
         Ok(Some(Self {
             evaluator,

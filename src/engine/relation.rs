@@ -25,6 +25,18 @@ pub struct Relation {
     indexes: [OnceLock<Index>; 2],
     /// It only repeats what a kind says of its nodes' types.
     pub is_declared_type: bool,
+    /// The statement that made it, and which of its relations this is.
+    origin: Option<(usize, Origin)>,
+}
+
+/// Which part of a command a relation comes from. In each round of a `REPEAT`, one part gives pairs
+/// of the same sort, whose new nodes follow those of the round before.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// By the member of `CREATE`, and the type or line of its kind.
+    Type(usize, usize),
+    Line(usize, usize),
+    Edge(usize),
 }
 
 /// Finds the entries by one side. Its buckets divide the range of that side evenly, so that a
@@ -133,6 +145,19 @@ impl Relation {
         self.entries() * if self.runs.is_some() { 29 } else { 21 }
     }
 
+    /// This relation and that of a later round, as one.
+    fn joined(&self, later: &Relation) -> Self {
+        let runs = self.runs.as_ref().zip(later.runs.as_ref());
+        let mut joined = Self {
+            pairs: [&self.pairs[..], &later.pairs].concat(),
+            runs: runs.map(|((side, own), (_, later))| (*side, [&own[..], later].concat())),
+            indexes: Default::default(),
+            ..*self
+        };
+        joined.finish();
+        joined
+    }
+
     fn finish(&mut self) {
         match &mut self.runs {
             Some((_, lengths)) => lengths.shrink_to_fit(),
@@ -211,15 +236,29 @@ pub struct Store(IndexMap<Id, Vec<Arc<Relation>>, FxBuildHasher>);
 
 impl Store {
     /// Returns the bytes that it takes.
-    pub fn add(&mut self, predicate: Id, mut relation: Relation) -> u64 {
+    pub fn add(
+        &mut self,
+        predicate: Id,
+        mut relation: Relation,
+        origin: Option<(usize, Origin)>,
+    ) -> u64 {
         relation.finish();
+        relation.origin = origin;
         let bytes = relation.bytes();
-        if relation.entries() > 0 {
-            self.0
-                .entry(predicate)
-                .or_default()
-                .push(Arc::new(relation));
+        if relation.entries() == 0 {
+            return bytes;
         }
+        let relations = self.0.entry(predicate).or_default();
+        // Joining rounds of about one size leaves a logarithmic number of relations to look in.
+        while let Some(earlier) = relations
+            .iter()
+            .rposition(|earlier| origin.is_some() && earlier.origin == origin)
+            && relations[earlier].entries() < 2 * relation.entries()
+            && relations[earlier].entries() + relation.entries() <= MOST_KEPT
+        {
+            relation = relations.remove(earlier).joined(&relation);
+        }
+        relations.push(Arc::new(relation));
         bytes
     }
 

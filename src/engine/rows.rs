@@ -9,9 +9,10 @@ use std::ops::Range;
 use super::id::{Id, Table};
 use super::space::Space;
 use crate::plan::ast::Mode;
-use crate::sample::count::Count;
+use crate::sample::count::Counts;
 use crate::sample::distribution::Distribution;
-use crate::sample::offsets::{Family, Offsets, PERIOD};
+use crate::sample::laps::{LapStart, Laps};
+use crate::sample::offsets::{Family, Offsets};
 use crate::sample::permutation::Permutation;
 use crate::sample::pick::{self, FEW};
 use crate::sample::stream::Key;
@@ -38,7 +39,7 @@ pub struct Head {
 
 pub enum Order {
     All,
-    Shuffled(Permutation, u64),
+    Shuffled(Laps, u64),
     Drawn(Key, Option<Distribution>, u64),
 }
 
@@ -57,7 +58,7 @@ impl Head {
     pub fn write(&self, unit: u64, row: &mut [Id]) {
         let index = match &self.order {
             Order::All => unit,
-            Order::Shuffled(shuffle, size) => shuffle.apply(unit % size),
+            Order::Shuffled(laps, size) => laps.order(unit / size).apply(unit % size),
             Order::Drawn(key, by, size) => pick::one(&mut key.stream(unit), by.as_ref(), 0, *size),
         };
         self.space.write(self.results.as_ref(), index, row);
@@ -88,7 +89,7 @@ impl Head {
         let unit = self.space.members[0]
             .position(node)
             .map(|position| match &self.order {
-                Order::Shuffled(shuffle, _) => shuffle.invert(position),
+                Order::Shuffled(laps, _) => laps.order(0).invert(position),
                 _ => position,
             });
         unit.filter(|&unit| unit < self.units)
@@ -103,37 +104,11 @@ pub struct Level {
     pub mode: Mode,
     pub by: Option<Distribution>,
     pub is_each: bool,
+    /// With `EVEN SPREAD`: whether each lap has an order of its own.
+    pub is_reshuffled: bool,
     pub key: Key,
     /// Only where something needs its rows numbered.
     pub offsets: Option<Offsets>,
-}
-
-/// How many each parent gets.
-#[derive(Clone)]
-pub struct Counts {
-    pub count: Count,
-    pub key: Key,
-    pub most: u64,
-}
-
-impl Counts {
-    #[inline]
-    pub fn asked(&self, parent: u64) -> u64 {
-        self.count.draw(&mut self.key.stream(parent % PERIOD))
-    }
-
-    #[inline]
-    fn of(&self, parent: u64) -> u64 {
-        self.asked(parent).min(self.most)
-    }
-
-    pub fn offsets(&self, parents: u64) -> Offsets {
-        let counts = self.clone();
-        match self.count.constant() {
-            Some(count) => Offsets::constant(parents, count.min(self.most)),
-            None => Offsets::drawn(parents, move |parent| counts.of(parent)),
-        }
-    }
 }
 
 impl Level {
@@ -150,7 +125,7 @@ impl Level {
     fn family(&self, parent: u64, cursor: &mut LevelCursor) -> Family {
         let children = match &self.offsets {
             Some(offsets) => offsets.children(parent, &mut cursor.family),
-            None => 0..self.counts.of(parent),
+            None => 0..self.counts.asked(parent).min(self.counts.most),
         };
         Family { parent, children }
     }
@@ -163,6 +138,12 @@ impl Level {
             family.children.end - family.children.start,
         );
         match self.mode {
+            Mode::Even
+                if self.is_reshuffled
+                    && let Some(rows) = &self.offsets =>
+            {
+                Laps::new(self.key, self.size).candidate(row, rows, &mut cursor.lap)
+            }
             Mode::Global | Mode::Even => {
                 Permutation::new(self.key, self.size).apply(row % self.size)
             }
@@ -214,6 +195,7 @@ pub struct Cursor {
 struct LevelCursor {
     family: Option<Family>,
     picked_for: Option<u64>,
+    lap: LapStart,
     picks: Vec<u64>,
 }
 

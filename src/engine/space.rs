@@ -5,8 +5,9 @@ use super::relation::{OBJECT, Store};
 use super::world::World;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::TYPE;
+use crate::program::branches::Chosen;
 use crate::program::command::{Clause, Domain};
-use crate::program::kind::Guard;
+use crate::program::kind::KindId;
 use crate::sample::offsets::Offsets;
 
 /// The nodes of a class at one point of the plan, in a fixed order.
@@ -17,8 +18,9 @@ pub struct Nodes {
     in_extents: u64,
 }
 
-/// A population, or those of its nodes that took certain branches.
+/// The nodes of a kind so far, or those of them that took certain branches.
 struct Extent {
+    kind: KindId,
     first: Id,
     span: u64,
     /// Counts 1 for a node that belongs and 0 for one that does not.
@@ -33,37 +35,25 @@ impl Nodes {
             listed: Vec::new(),
             in_extents: 0,
         };
-        for alternatives in domain.kinds.chunk_by(|a, b| a.0 == b.0) {
-            let (kind, guards) = (
-                alternatives[0].0,
-                alternatives
-                    .iter()
-                    .map(|(_, guard)| *guard)
-                    .collect::<Option<Vec<Guard>>>(),
-            );
-            for population in &world.populations[kind] {
-                let chosen = guards.clone().map(|guards| {
-                    let (choices, first) = (
-                        world.program.kinds[kind].choices.clone(),
-                        population.first.number(),
-                    );
-                    Offsets::drawn(population.size, move |at| {
-                        guards
-                            .iter()
-                            .any(|guard| guard.holds(&choices, first + at))
-                            .into()
-                    })
+        for (kind, guards) in domain.selections() {
+            let populations = &world.populations[kind];
+            let (Some(first), Some(last)) = (populations.first(), populations.last()) else {
+                continue;
+            };
+            let numbers = first.first.number()..last.first.number() + last.size;
+            let span = numbers.end - numbers.start;
+            let chosen = guards
+                .map(|guards| Chosen::offsets(&world.program.kinds[kind].choices, guards, numbers));
+            let size = chosen.as_ref().map_or(span, Offsets::total);
+            if size > 0 {
+                nodes.extents.push(Extent {
+                    kind,
+                    first: first.first,
+                    span,
+                    chosen,
+                    before: nodes.in_extents,
                 });
-                let size = chosen.as_ref().map_or(population.size, Offsets::total);
-                if size > 0 {
-                    nodes.extents.push(Extent {
-                        first: population.first,
-                        span: population.size,
-                        chosen,
-                        before: nodes.in_extents,
-                    });
-                    nodes.in_extents += size;
-                }
+                nodes.in_extents += size;
             }
         }
         let mut listed = Vec::new();
@@ -152,9 +142,14 @@ impl Nodes {
         })
     }
 
-    /// The first node of each population that has some of these nodes.
-    pub fn populations(&self) -> impl Iterator<Item = Id> {
-        self.extents.iter().map(|extent| extent.first)
+    /// The first node of each population that these nodes are from.
+    pub fn populations<'a>(&'a self, world: &'a World) -> impl Iterator<Item = Id> {
+        self.extents.iter().flat_map(|extent| {
+            let firsts = world.populations[extent.kind]
+                .iter()
+                .map(|population| population.first);
+            firsts.take_while(|first| first.offset_in(extent.first, extent.span).is_some())
+        })
     }
 }
 

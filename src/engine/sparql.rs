@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 
-use oxrdf::{NamedNode, Term};
+use oxrdf::{NamedNode, Term, Variable};
 use rustc_hash::FxHashMap;
 use spareval::{InternalQuad, QueryEvaluator, QueryResults, QueryableDataset};
 use spargebra::algebra::GraphPattern;
@@ -19,10 +19,13 @@ use super::world::World;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::command::Clause;
 use crate::program::query::{Query, always_binds};
+use crate::rdf::operators::{evaluator, use_own_operators};
 
 pub struct Sparql {
     query: spargebra::Query,
+    evaluator: QueryEvaluator,
     store: Store,
+    frontier: Vec<Id>,
     seed: Id,
     private: FxHashMap<Id, Private>,
 }
@@ -31,6 +34,7 @@ pub struct Sparql {
 enum Private {
     Input(usize),
     Member(usize),
+    Frontier,
 }
 
 impl Sparql {
@@ -39,26 +43,33 @@ impl Sparql {
         store: &Store,
         clause: &Clause,
         query: &Query,
-        worker: &mut Worker,
-    ) -> Result<Self> {
+        frontier: Vec<Id>,
+    ) -> Self {
         let seed = NamedNode::new_unchecked("urn:graphplan:seed");
         let mut private = FxHashMap::default();
-        let mut triple = |meaning, name: String, column: usize| -> Result<TriplePattern> {
+        let mut triple = |meaning, name: String, variable: &Variable| {
             let predicate = NamedNode::new_unchecked(format!("urn:graphplan:{name}"));
-            private.insert(world.identify(predicate.clone().into(), worker)?, meaning);
-            Ok(TriplePattern {
+            private.insert(world.intern(predicate.clone()), meaning);
+            TriplePattern {
                 subject: seed.clone().into(),
                 predicate: predicate.into(),
-                object: query.variables[column].clone().into(),
-            })
+                object: variable.clone().into(),
+            }
         };
         let (mut before, mut after) = (Vec::new(), Vec::new());
         for &input in &query.inputs {
             before.push(triple(
                 Private::Input(input),
                 format!("input:{input}"),
-                input,
-            )?);
+                &query.variables[input],
+            ));
+        }
+        if let Some(frontier) = &query.frontier {
+            before.push(triple(
+                Private::Frontier,
+                "frontier".into(),
+                &frontier.variable,
+            ));
         }
         for (at, member) in clause
             .members
@@ -71,8 +82,8 @@ impl Sparql {
             (if is_test { &mut after } else { &mut before }).push(triple(
                 Private::Member(at),
                 format!("member:{at}"),
-                member.column,
-            )?);
+                &query.variables[member.column],
+            ));
         }
         let single = |triple| GraphPattern::Bgp {
             patterns: vec![triple],
@@ -93,20 +104,23 @@ impl Sparql {
             .iter()
             .map(|&output| query.variables[output].clone())
             .collect();
-        let pattern = GraphPattern::Project {
+        let mut pattern = GraphPattern::Project {
             inner: Box::new(inner),
             variables,
         };
-        Ok(Self {
+        use_own_operators(&mut pattern);
+        Self {
             query: spargebra::Query::Select {
                 dataset: None,
                 pattern,
                 base_iri: None,
             },
+            evaluator: evaluator(),
             store: store.clone(),
-            seed: world.identify(seed.into(), worker)?,
+            frontier,
+            seed: world.intern(seed),
             private,
-        })
+        }
     }
 
     /// Appends the results for the inputs in `row`, sorted. Stops once they are past the limit.
@@ -129,8 +143,8 @@ impl Sparql {
         let failed = |error: spareval::QueryEvaluationError| {
             Diagnostic::error(format!("the query failed: {error}"))
         };
-        let evaluator = QueryEvaluator::new();
-        if let QueryResults::Solutions(solutions) = evaluator
+        if let QueryResults::Solutions(solutions) = self
+            .evaluator
             .prepare(&self.query)
             .execute(&view)
             .map_err(failed)?
@@ -184,6 +198,13 @@ impl View<'_> {
         let seed = self.sparql.seed;
         match (self.sparql.private.get(&predicate), object) {
             (Some(&Private::Input(column)), _) => vec![(seed, self.row[column])],
+            (Some(Private::Frontier), _) => self
+                .sparql
+                .frontier
+                .iter()
+                .filter(|&&number| object.is_none_or(|given| given == number))
+                .map(|&number| (seed, number))
+                .collect(),
             (Some(&Private::Member(member)), Some(node)) => {
                 Vec::from_iter(self.members[member].position(node).map(|_| (seed, node)))
             }

@@ -7,15 +7,16 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::id::{Id, Meaning};
 use super::worker::Worker;
-use super::world::World;
+use super::world::{World, loaded_term, term_in_file};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::{Mode, Relation};
+use crate::program::branches::Guard;
 use crate::program::command::Slot;
-use crate::program::kind::{Guard, IDENTITY, Identity, KindId, Line};
+use crate::program::kind::{IDENTITY, Identity, KindId, Line};
 use crate::sample::append::write_whole;
-use crate::sample::offsets::PERIOD;
+
 use crate::sample::pick::FEW;
-use crate::sample::stream::{Key, Stream};
+use crate::sample::stream::Stream;
 use crate::sample::template::{Context, NameId, Reference};
 use crate::sample::value::{Drawn, Form, Window};
 
@@ -113,11 +114,6 @@ impl Record {
     }
 }
 
-/// The key of a line's counts where they are numbered, and so must repeat with the period.
-pub fn numbered_count_key(line: &Line) -> Key {
-    line.key.at(u64::MAX - 1)
-}
-
 impl World {
     /// Draws `lines`, which are in the order of their dependencies.
     #[inline]
@@ -138,7 +134,7 @@ impl World {
         }
         for choice in &kind.choices {
             record.branches.push(if record.has_taken(choice.guard) {
-                choice.weights.draw(&mut choice.key.stream(number % PERIOD))
+                choice.branch(number)
             } else {
                 usize::MAX
             });
@@ -230,13 +226,13 @@ impl World {
         out: &mut Vec<u8>,
     ) -> Result<Option<Drawn>> {
         let Meaning::Node(kind_id, _) = node.meaning() else {
-            return Ok(None);
+            return self.loaded_value(node, predicate, worker, out);
         };
 
         let kind = &self.program.kinds[kind_id];
         let mut lines = kind.lines_of(predicate);
         let (Some(first), true) = (lines.next(), self.exists(kind_id, node)) else {
-            return Ok(None);
+            return self.loaded_value(node, predicate, worker, out);
         };
         let mut record = worker.records.pop().unwrap_or_default();
         match lines.next() {
@@ -254,6 +250,32 @@ impl World {
         let remembered = worker.remembered(node, predicate);
         out.extend_from_slice(&remembered.text);
         Ok(remembered.drawn)
+    }
+
+    /// Appends the first value that a loaded file gives a node for the predicate.
+    fn loaded_value(
+        &self,
+        node: Id,
+        predicate: NameId,
+        worker: &mut Worker,
+        out: &mut Vec<u8>,
+    ) -> Result<Option<Drawn>> {
+        if predicate == IDENTITY || self.program.loads.is_empty() {
+            return Ok(None);
+        }
+        let Some(subject) = self.term(node, worker)? else {
+            return Ok(None);
+        };
+        let predicate = &self.program.tables.names[predicate as usize];
+        for (file, load) in self.program.loads.iter().enumerate() {
+            let subject = term_in_file(file, &subject).and_then(|term| load.graph.id(&term));
+            if let Some(object) = subject.and_then(|subject| load.graph.object(subject, predicate))
+            {
+                let object = self.intern(loaded_term(file, &load.graph.terms[object]));
+                return self.text(object, worker, out);
+            }
+        }
+        Ok(None)
     }
 
     /// What a reference to one of a command's variables gives.
@@ -316,11 +338,15 @@ impl NodeContext<'_> {
             (None, Some(_)) => {
                 let population = self.world.population(self.kind, self.node);
                 let offset = self.node.number() - population.first.number();
-                let Some((first, counts)) = &population.slots[at] else {
+                let Some(slots) = &population.slots[at] else {
                     return;
                 };
-                self.slot = first + counts.before(offset);
-                counts.count(offset)
+                let nth = slots
+                    .chosen
+                    .as_ref()
+                    .map_or(offset, |chosen| chosen.before(offset));
+                self.slot = slots.first + slots.counts.before(nth);
+                slots.counts.count(nth)
             }
             (None, None) => line.count.draw(&mut stream),
         };
@@ -332,6 +358,7 @@ impl NodeContext<'_> {
                 line.sampler
                     .draw(&mut stream.clone(), window, &mut context, &mut record.text)
             {
+                self.worker.line(self.kind, at).gave = true;
                 return record.values.push(Value {
                     predicate: line.predicate,
                     text: start..record.text.len(),
@@ -371,14 +398,15 @@ impl NodeContext<'_> {
                 }),
                 Found::Nothing => record.text.truncate(start),
                 Found::Exhausted => {
-                    if position < line.count.bounds().0 {
-                        self.worker.short_lines.insert((self.kind, at));
-                    }
+                    self.worker.line(self.kind, at).ran_short |= position < line.count.bounds().0;
                     break;
                 }
             }
         }
         let found = (record.values.len() - first) as u64;
+        let fate = self.worker.line(self.kind, at);
+        fate.gave |= found > 0;
+        fate.failed |= found == 0 && count > 0;
         if found < line.least {
             self.fall_short(line, found);
         }

@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
-
 use super::id::Id;
 use super::nested::Scratch;
 use super::rows::Cursor;
@@ -24,8 +22,8 @@ pub struct Worker {
     /// Spares, since drawing one node's values may need another's.
     pub records: Vec<Record>,
     pub rows: Vec<Vec<Id>>,
-    /// The lines that ran out of different values.
-    pub short_lines: FxHashSet<(KindId, usize)>,
+    /// By kind and line.
+    pub lines: ByCommand<ByCommand<Fate>>,
     remembered: Vec<Remembered>,
 }
 
@@ -37,7 +35,45 @@ pub struct Remembered {
     pub text: Vec<u8>,
 }
 
+/// Whether a line or an edge gave what it was asked for.
+#[derive(Clone, Copy, Default)]
+pub struct Fate {
+    pub gave: bool,
+    /// Once it gave nothing, for lack of a value that it needs.
+    pub failed: bool,
+    /// Once it had too few different values.
+    pub ran_short: bool,
+}
+
+impl Fate {
+    pub fn add(&mut self, other: Fate) {
+        self.gave |= other.gave;
+        self.failed |= other.failed;
+        self.ran_short |= other.ran_short;
+    }
+
+    pub fn always_failed(self) -> bool {
+        self.failed && !self.gave
+    }
+}
+
 impl Worker {
+    #[inline]
+    pub fn line(&mut self, kind: KindId, line: usize) -> &mut Fate {
+        self.lines.of(kind).of(line)
+    }
+
+    /// How many lines, edges and clauses have been tried and have given nothing so far.
+    pub fn doubts(&self) -> usize {
+        let edges = self.tallies.0.iter().map(|tally| &tally.edges);
+        let fates = self.lines.0.iter().chain(edges).flat_map(|fates| &fates.0);
+        let outcomes = self.tallies.0.iter().flat_map(|tally| &tally.clauses);
+        fates.filter(|fate| fate.always_failed()).count()
+            + outcomes
+                .filter(|outcome| outcome.was_asked && !outcome.took_any)
+                .count()
+    }
+
     /// The one place where this value can be remembered. It may hold another.
     #[inline]
     pub fn remembered(&mut self, node: Id, predicate: NameId) -> &mut Remembered {
@@ -51,7 +87,7 @@ impl Worker {
 }
 
 /// Grows as commands are met.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ByCommand<T>(pub Vec<T>);
 
 impl<T: Default> ByCommand<T> {
@@ -73,12 +109,14 @@ pub struct Tally {
     pub hits: u64,
     pub cache_bytes: u64,
     pub clauses: Vec<Outcome>,
+    pub edges: ByCommand<Fate>,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Outcome {
     pub was_asked: bool,
     pub had_results: bool,
+    pub took_any: bool,
     /// The first time that it asked for more than there was: how many, of how many.
     pub shortfall: Option<(u64, u64)>,
 }
@@ -98,10 +136,14 @@ impl Tally {
         self.queries += other.queries;
         self.hits += other.hits;
         self.cache_bytes += other.cache_bytes;
+        for (at, &theirs) in other.edges.0.iter().enumerate() {
+            self.edges.of(at).add(theirs);
+        }
         for (at, theirs) in other.clauses.iter().enumerate() {
             let ours = self.clause(at);
             ours.was_asked |= theirs.was_asked;
             ours.had_results |= theirs.had_results;
+            ours.took_any |= theirs.took_any;
             ours.shortfall = ours.shortfall.or(theirs.shortfall);
         }
     }

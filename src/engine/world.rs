@@ -1,7 +1,8 @@
 //! The graph as integers: which nodes exist, and which term each integer stands for.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
-use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Mutex, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
 use oxrdf::vocab::rdfs;
 use oxrdf::{BlankNode, Term};
@@ -13,7 +14,9 @@ use super::worker::Worker;
 use crate::diagnostic::Result;
 use crate::program::Program;
 use crate::program::kind::{IDENTITY, Identity, KindId};
-use crate::rdf::terms::Terms;
+use crate::program::query::Frontier;
+use crate::rdf::terms::{TermId, Terms};
+use crate::rdf::value::Value;
 use crate::sample::offsets::Offsets;
 use crate::sample::stream::Key;
 use crate::sample::template::{NameId, Part, Symbol};
@@ -27,6 +30,7 @@ pub struct World {
     pub rows: Vec<Rows>,
     /// Starts with the program's names, so that a name's number is its term's.
     terms: RwLock<Terms>,
+    numbers: Mutex<Numbers>,
     fixed: FxHashMap<NameId, Id>,
     numbered: FxHashMap<String, KindId>,
     /// Predicates and classes, which are not looked for among the IRIs that templates make.
@@ -38,12 +42,35 @@ pub struct Population {
     pub first: Id,
     pub size: u64,
     pub command: usize,
-    /// By line: the running number of the first value, and how many values each node has.
-    pub slots: Vec<Option<(u64, Offsets)>>,
+    /// By line, for those with a counter.
+    pub slots: Vec<Option<Slots>>,
     /// By row of the command: how many nodes its binding of the variable had before.
     pub counts_before: Vec<(Symbol, Vec<u64>)>,
     /// Hashes of the IRIs that a template made, with their nodes, sorted.
     pub by_iri: OnceLock<Vec<(u64, Id)>>,
+}
+
+/// The running numbers of one line's values in a population.
+pub struct Slots {
+    pub first: u64,
+    /// Numbers the nodes that took the line's branch, if it stands in one.
+    pub chosen: Option<Offsets>,
+    /// How many values each of those has.
+    pub counts: Offsets,
+}
+
+/// The terms that are numbers, by their value.
+#[derive(Default)]
+struct Numbers {
+    /// How many terms have been looked at.
+    seen: usize,
+    by_value: BTreeSet<(i64, TermId)>,
+}
+
+/// Sorts as the number does.
+fn sortable(number: f64) -> i64 {
+    let bits = number.to_bits() as i64;
+    if bits < 0 { bits ^ i64::MAX } else { bits }
 }
 
 impl World {
@@ -75,6 +102,7 @@ impl World {
             populations: program.kinds.iter().map(|_| Vec::new()).collect(),
             rows: Vec::new(),
             terms: RwLock::new(terms),
+            numbers: Mutex::default(),
             fixed: kinds(Identity::Fixed)
                 .map(|(at, kind)| (kind.name, Id::node(at, kind.first_number)))
                 .collect(),
@@ -127,12 +155,30 @@ impl World {
                 return Ok(node);
             }
         }
-        Ok(Id::term(known.unwrap_or_else(|| {
-            self.terms
-                .write()
-                .unwrap_or_else(PoisonError::into_inner)
-                .intern(term)
-        })))
+        Ok(known.map_or_else(|| self.intern(term), Id::term))
+    }
+
+    /// For a term that is known to name no generated node.
+    pub fn intern(&self, term: impl Into<Term>) -> Id {
+        let mut terms = self.terms.write().unwrap_or_else(PoisonError::into_inner);
+        Id::term(terms.intern(term))
+    }
+
+    /// The terms known so far that are numbers of the frontier.
+    pub fn numbers_of(&self, frontier: &Frontier) -> Vec<Id> {
+        let mut numbers = self.numbers.lock().unwrap_or_else(PoisonError::into_inner);
+        let terms = self.terms();
+        for term in numbers.seen as TermId..terms.len() as TermId {
+            if let Term::Literal(literal) = &terms[term]
+                && let Some(number) = Value::of(literal.as_ref()).and_then(Value::as_f64)
+            {
+                numbers.by_value.insert((sortable(number), term));
+            }
+        }
+        numbers.seen = terms.len();
+        let from_low = numbers.by_value.range((sortable(frontier.low), 0)..);
+        let inside = from_low.take_while(|(number, _)| *number <= sortable(frontier.high));
+        inside.map(|&(_, term)| Id::term(term)).collect()
     }
 
     fn numbered_node(&self, iri: &str) -> Option<Id> {
@@ -227,5 +273,16 @@ pub fn loaded_term(file: usize, term: &Term) -> Term {
             BlankNode::new_unchecked(format!("f{file}{}", node.as_str())).into()
         }
         other => other.clone(),
+    }
+}
+
+/// What a term is called in a loaded file, if it can be from there.
+pub fn term_in_file(file: usize, term: &Term) -> Option<Term> {
+    match term {
+        Term::BlankNode(node) => {
+            let label = node.as_str().strip_prefix(&format!("f{file}"))?;
+            Some(BlankNode::new_unchecked(label).into())
+        }
+        other => Some(other.clone()),
     }
 }

@@ -17,6 +17,8 @@ pub struct Plan {
     pub prefixes: Prefixes,
     pub base: Option<NamedNode>,
     pub items: Vec<Commented<Statement>>,
+    /// The last character of its text.
+    pub end: Span,
 }
 
 impl Plan {
@@ -38,6 +40,7 @@ impl Plan {
             .for_each(|(name, namespace)| self.prefixes.offer(name, namespace));
         self.base = other.base.or(self.base.take());
         self.items.extend(other.items);
+        self.end = other.end;
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {

@@ -38,6 +38,8 @@ pub enum Syntax {
 pub enum Operator {
     Range,
     Weight,
+    /// A sampler with its distribution, as the value of a parameter.
+    By,
     Plus,
     Times,
     Divide,

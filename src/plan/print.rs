@@ -457,6 +457,7 @@ impl Printer<'_> {
                     }
                     Operator::Range => " - ",
                     Operator::Weight => " => ",
+                    Operator::By => " BY ",
                     Operator::Plus => " + ",
                     Operator::Times => " * ",
                     Operator::Divide => " / ",

@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use super::kind::{Guard, KindId};
+use super::branches::Guard;
+use super::kind::KindId;
 use super::query::Query;
 use crate::diagnostic::Span;
 use crate::plan::ast::Mode;
@@ -22,6 +23,10 @@ pub struct Command {
     pub bindings: Vec<(Symbol, Slot)>,
     /// The command on one line, for reports.
     pub text: String,
+    /// Numbers the commands as they are written: the rounds of a `REPEAT` share it.
+    pub statement: usize,
+    /// It stands in a `REPEAT`.
+    pub is_repeated: bool,
     pub span: Span,
     /// The predicates that it reads; `None` for all.
     pub reads: Option<Vec<NameId>>,
@@ -131,6 +136,19 @@ pub struct Domain {
     pub asserted: Vec<NameId>,
 }
 
+impl Domain {
+    /// Each kind once, with the guards of which one must hold if not all its nodes are meant.
+    pub fn selections(&self) -> impl Iterator<Item = (KindId, Option<Vec<Guard>>)> {
+        let by_kind = self.kinds.chunk_by(|a, b| a.0 == b.0);
+        by_kind.map(|alternatives| {
+            (
+                alternatives[0].0,
+                alternatives.iter().map(|(_, guard)| *guard).collect(),
+            )
+        })
+    }
+}
+
 pub struct Create {
     pub count: Count,
     pub key: Key,
@@ -151,6 +169,8 @@ pub struct Edge {
     pub is_kept: bool,
     /// Rows from one outer result may give it twice.
     pub may_repeat: bool,
+    /// One of its ends may have no value.
+    pub may_fail: bool,
     pub span: Span,
 }
 

@@ -3,12 +3,13 @@
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 
+use super::branches::{Guard, OneOf};
 use crate::diagnostic::Span;
 use crate::plan::ast::{Mode, Relation};
 use crate::sample::count::Count;
-use crate::sample::offsets::PERIOD;
+
 use crate::sample::permutation::Permutation;
-use crate::sample::stream::{Key, Weights};
+use crate::sample::stream::Key;
 use crate::sample::template::{NameId, Symbol};
 use crate::sample::value::{Sampler, Window};
 
@@ -50,37 +51,6 @@ pub enum Identity {
     Fixed,
     /// By the line whose predicate is [`IDENTITY`].
     Sampled,
-}
-
-#[derive(Clone)]
-pub struct OneOf {
-    pub key: Key,
-    pub weights: Weights,
-    pub names: Vec<Option<String>>,
-    pub guard: Option<Guard>,
-}
-
-/// Holds for the nodes that took this branch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Guard {
-    pub choice: usize,
-    pub branch: usize,
-}
-
-impl Guard {
-    /// Branches repeat with the period of offsets, so that their nodes can be numbered.
-    pub fn holds(self, choices: &[OneOf], number: u64) -> bool {
-        let choice = &choices[self.choice];
-        choice.weights.draw(&mut choice.key.stream(number % PERIOD)) == self.branch
-            && choice
-                .guard
-                .is_none_or(|outer| outer.holds(choices, number))
-    }
-
-    /// This guard and those that enclose it.
-    pub fn chain(self, choices: &[OneOf]) -> impl Iterator<Item = Guard> + Clone {
-        std::iter::successors(Some(self), |guard| choices[guard.choice].guard)
-    }
 }
 
 pub struct Line {

@@ -1,5 +1,6 @@
 //! The one intermediate form: samplers and construction patterns, with every name resolved.
 
+pub(crate) mod branches;
 pub(crate) mod command;
 pub(crate) mod kind;
 pub(crate) mod lower;

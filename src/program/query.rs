@@ -21,6 +21,15 @@ pub struct Query {
     pub pattern: GraphPattern,
     /// The same as a join on the integer relations, where the optimizer found one.
     pub native: Option<Native>,
+    pub frontier: Option<Frontier>,
+}
+
+/// In every result, the variable is a number within these bounds.
+#[derive(Clone, Debug)]
+pub struct Frontier {
+    pub variable: Variable,
+    pub low: f64,
+    pub high: f64,
 }
 
 #[derive(Clone, Default)]
@@ -41,6 +50,8 @@ pub enum Step {
     Triple(Operand, usize, Operand),
     /// A slot holds one of the nodes of this member of the clause.
     Member(usize, usize),
+    /// A slot holds one of the numbers of the frontier.
+    Frontier(usize),
     Filter(Filter),
 }
 
@@ -70,7 +81,7 @@ impl Step {
         }
         let all = match self {
             Self::Triple(subject, _, object) => vec![*subject, *object],
-            Self::Member(slot, _) => vec![Operand::Slot(*slot)],
+            Self::Member(slot, _) | Self::Frontier(slot) => vec![Operand::Slot(*slot)],
             Self::Filter(filter) => operands(filter),
         };
         all.into_iter()

@@ -1,8 +1,10 @@
 //! Reading sources with positions, terms and vocabularies.
 
+pub(crate) mod algebra;
 pub(crate) mod graph;
 pub(crate) mod input;
 mod lexical;
+pub(crate) mod operators;
 mod places;
 pub(crate) mod prefixes;
 pub(crate) mod read;

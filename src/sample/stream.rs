@@ -126,10 +126,21 @@ impl Weights {
 
     #[inline(always)]
     pub fn draw(&self, stream: &mut Stream) -> usize {
-        let point = stream.unit() * self.total();
+        self.at(stream.unit())
+    }
+
+    /// The index whose interval holds a point between 0 and 1.
+    #[inline(always)]
+    pub fn at(&self, point: f64) -> usize {
+        let point = point * self.total();
         self.0
             .partition_point(|&sum| sum <= point)
             .min(self.0.len().saturating_sub(1))
+    }
+
+    pub fn interval(&self, index: usize) -> std::ops::Range<f64> {
+        let start = if index == 0 { 0.0 } else { self.0[index - 1] };
+        start / self.total()..self.0[index] / self.total()
     }
 
     pub fn share(&self, index: usize) -> f64 {

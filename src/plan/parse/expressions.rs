@@ -98,6 +98,7 @@ impl Parser {
             let operator = match step[0].as_rule() {
                 Rule::dash => Operator::Range,
                 Rule::arrow => Operator::Weight,
+                Rule::BY => Operator::By,
                 Rule::plus => Operator::Plus,
                 Rule::times => Operator::Times,
                 _ => Operator::Divide,

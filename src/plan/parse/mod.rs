@@ -39,8 +39,10 @@ pub fn parse(source: &Arc<Source>, earlier: &Plan) -> Result<Plan> {
     for pair in statements {
         items.extend(parser.item(&pair)?);
     }
+    let end = source.text.trim_end().len();
     Ok(Plan {
         items,
+        end: source.span(end.saturating_sub(1)..end),
         ..parser.plan
     })
 }

@@ -12,8 +12,9 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{self, Lexeme, Mode, Sort};
 use crate::plan::expr::{Expr, Syntax};
 use crate::plan::print;
+use crate::program::branches::Guard;
 use crate::program::command::*;
-use crate::program::kind::{Guard, KindId};
+use crate::program::kind::KindId;
 use crate::sample::count::Count;
 use crate::sample::stream::Key;
 use crate::sample::template::{Reference, Symbol};
@@ -31,13 +32,14 @@ impl Lowerer<'_> {
             span: span.clone(),
         };
         let text = format!("NODE {}", self.show(&node.name.iri));
+        self.statements.insert(std::ptr::from_ref(node).addr());
         self.push_command(
             Vec::new(),
             Some(create),
             Vec::new(),
             &Scope::default(),
-            text,
-            span,
+            (text, span),
+            self.statements.len() - 1,
         );
         Ok(())
     }
@@ -66,10 +68,11 @@ impl Lowerer<'_> {
         let mut create = None;
         if let Some(ast::Create { amount, span, .. }) = &command.create {
             let (mut count, key) = (self.count(amount)?.0, key.named("create"));
+            self.note_count(&amount.count, &count);
             if let Some(multiplier) = self.multiplier.filter(|_| clauses.is_empty()) {
-                count = Count::exactly(
-                    (count.draw(&mut key.stream(0)) as f64 * multiplier).round() as u64,
-                );
+                let exact = count.draw(&mut key.stream(0)) as f64 * multiplier;
+                count = Count::exactly(exact.round() as u64);
+                self.roundings.note(span, exact, exact.round() as u64);
             }
             create = Some(Create {
                 count,
@@ -84,14 +87,35 @@ impl Lowerer<'_> {
             .iter()
             .enumerate()
             .map(|(at, edge)| self.edge(edge, key.named("edge").at(at as u64), &scope));
-        let edges = edges.collect::<Result<_>>()?;
+        let mut edges: Vec<Edge> = edges.collect::<Result<_>>()?;
+        let is_member = |column| {
+            clauses
+                .iter()
+                .flat_map(|clause| &clause.members)
+                .any(|member| member.column == column)
+        };
+        let may_lack_value = |end: &End| match end {
+            End::Bound(Slot::Column(column)) => !is_member(*column),
+            End::Bound(Slot::New(_)) => false,
+            End::Sampled(sampler) => sampler.refers(),
+        };
+        for edge in &mut edges {
+            edge.may_fail = may_lack_value(&edge.subject) || may_lack_value(&edge.object);
+        }
+        let statement = self
+            .statements
+            .insert_full(std::ptr::from_ref(command).addr())
+            .0;
         self.push_command(
             clauses,
             create,
             edges,
             &scope,
-            print::command(command, &self.plan.prefixes),
-            command.span.clone(),
+            (
+                print::command(command, &self.plan.prefixes),
+                command.span.clone(),
+            ),
+            statement,
         );
         Ok(())
     }
@@ -102,8 +126,8 @@ impl Lowerer<'_> {
         create: Option<Create>,
         edges: Vec<Edge>,
         scope: &Scope,
-        text: String,
-        span: Span,
+        (text, span): (String, Span),
+        statement: usize,
     ) {
         let bindings = scope
             .slots()
@@ -115,6 +139,8 @@ impl Lowerer<'_> {
             bindings: bindings.collect(),
             text,
             span,
+            statement,
+            is_repeated: self.params.contains_key("round"),
             reads: None,
             drops: Vec::new(),
             subject_column: None,
@@ -209,6 +235,9 @@ impl Lowerer<'_> {
         let is_warned = self.warnings.len() > warnings;
         let (query, has_unknown_predicates) = self.query(clause, first, used_later, scope)?;
         let (amount, least) = self.amount(clause.amount.as_ref())?;
+        if let (Some(written), Amount::Count(count)) = (&clause.amount, &amount) {
+            self.note_count(&written.count, count);
+        }
         let by = clause
             .by
             .as_ref()
@@ -355,14 +384,21 @@ impl Lowerer<'_> {
                 .as_name()
                 .is_some_and(|predicate| *predicate == iri)
         };
-        let subject = self.end(&edge.subject, None, is_about(rdfs::SUB_CLASS_OF), scope)?;
+        // In a hierarchy, a name is its variable if the command binds it, and else the class.
+        let is_class = |end: &Expr| {
+            let is_bound = end
+                .as_name()
+                .is_some_and(|name| scope.names().any(|it| it == name.as_str()));
+            is_about(rdfs::SUB_CLASS_OF) && !is_bound
+        };
+        let subject = self.end(&edge.subject, None, is_class(&edge.subject), scope)?;
         if matches!(&subject, End::Sampled(sampler) if sampler.form() != Some(Form::IRI)) {
             return Err(self.mismatch(&edge.subject, "a node as the subject"));
         }
         let object = self.end(
             &edge.object,
             edge.by.as_ref(),
-            is_about(rdf::TYPE) || is_about(rdfs::SUB_CLASS_OF),
+            is_about(rdf::TYPE) || is_class(&edge.object),
             scope,
         )?;
         Ok(Edge {
@@ -373,6 +409,7 @@ impl Lowerer<'_> {
             key,
             is_kept: false,
             may_repeat: true,
+            may_fail: true,
             span: edge.subject.span.to(&edge.object.span),
         })
     }

@@ -2,11 +2,12 @@
 
 use indexmap::IndexSet;
 use oxrdf::Variable;
-use oxrdf::vocab::{rdf, rdfs, xsd};
+use oxrdf::vocab::xsd;
 use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 
 use super::Lowerer;
+use super::classes::{self, Role};
 use super::scope::{Scope, unbound};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{Clause, Lexeme, Token};
@@ -102,6 +103,7 @@ impl Lowerer<'_> {
             outputs,
             pattern,
             native: None,
+            frontier: None,
         };
         Ok((
             Some(query),
@@ -151,67 +153,40 @@ impl Lowerer<'_> {
             return Ok((GraphPattern::default(), Vec::new()));
         }
         check_size(tokens, &clause.span)?;
-        let (mut text, mut starts, mut closes) =
-            (String::from("SELECT * WHERE "), Vec::new(), Vec::new());
+        let mut texts = tokens
+            .iter()
+            .map(|token| self.sparql_text(token))
+            .collect::<Result<Vec<_>>>()?;
+        let mut marked = texts.clone();
+        let mut variables = Vec::new();
         for (at, token) in tokens.iter().enumerate() {
-            text += if token.is_spaced { " " } else { "" };
-            starts.push(text.chars().count());
-            text += &self.sparql_text(
-                token,
-                at.checked_sub(1).map(|before| &tokens[before]),
-                scope,
-            )?;
-            if token.is("FILTER") {
-                text += " (";
-                closes.push(end_of_expression(tokens, at + 1) - 1);
-            }
-            text += &")".repeat(closes.iter().filter(|&&close| close == at).count());
-        }
-        match SparqlParser::new().parse_query(&text) {
-            Ok(spargebra::Query::Select {
-                pattern: GraphPattern::Project { inner, variables },
-                ..
-            }) => Ok((*inner, variables)),
-            Ok(_) => Err(Diagnostic::at(
-                &clause.span,
-                "this WHERE is not a graph pattern",
-            )),
-            Err(error) => {
-                // The position is only in the text of the error: "error at 1:23: expected ...".
-                let message = error.to_string();
-                let column = message
-                    .strip_prefix("error at 1:")
-                    .and_then(|rest| rest.split(':').next()?.parse::<usize>().ok());
-                let at = column.map(|column| {
-                    starts
-                        .partition_point(|&start| start < column)
-                        .saturating_sub(1)
-                });
-                let error = match at.map(|at| &tokens[at].span) {
-                    Some(span) => Diagnostic::at(
-                        span,
-                        format!("this WHERE is not valid SPARQL at `{}`", span.text()),
-                    ),
-                    None => Diagnostic::at(
-                        &clause.span,
-                        format!("this WHERE is not valid SPARQL: {message}"),
-                    ),
-                };
-                Err(error.help("patterns are `subject predicate object`, with a `.` between them; variables start with `?`"))
+            match &token.lexeme {
+                Lexeme::Name(iri) if scope.names().any(|name| name == iri.as_str()) => {
+                    if classes::needs_variable(tokens, at) {
+                        marked[at] = variable_text(token, scope)?;
+                        variables.push(at);
+                    } else {
+                        marked[at] = classes::marker(at).to_string();
+                    }
+                }
+                _ => {}
             }
         }
+        for (at, role) in classes::roles(parse_sparql(clause, &marked)?.0) {
+            let is_metaclass = matches!(&tokens[at].lexeme, Lexeme::Name(iri) if self.usage.metaclasses.contains(iri));
+            if role == Role::Node || (role == Role::InHierarchy && is_metaclass) {
+                variables.push(at);
+            }
+        }
+        for at in variables {
+            texts[at] = variable_text(&tokens[at], scope)?;
+        }
+        parse_sparql(clause, &texts)
     }
 
-    fn sparql_text(&self, token: &Token, before: Option<&Token>, scope: &Scope) -> Result<String> {
-        let wants_class = before.is_some_and(|before| {
-            before.is("a") || before.is("^^") || matches!(&before.lexeme, Lexeme::Name(iri) if *iri == rdf::TYPE || *iri == rdfs::SUB_CLASS_OF)
-        });
+    fn sparql_text(&self, token: &Token) -> Result<String> {
         Ok(match &token.lexeme {
-            Lexeme::Name(iri) if wants_class => iri.to_string(),
-            Lexeme::Name(iri) => match scope.find(iri.as_str(), &token.span)? {
-                Some(Slot::Column(column)) => scope.columns[column].to_string(),
-                _ => iri.to_string(),
-            },
+            Lexeme::Name(iri) => iri.to_string(),
             Lexeme::Variable(name) => format!("?{name}"),
             Lexeme::Param(name) => match self.constant(self.param(name, &token.span)?)? {
                 Some(term) => term.to_string(),
@@ -224,6 +199,67 @@ impl Lowerer<'_> {
             },
             Lexeme::Text(text) => text.clone(),
         })
+    }
+}
+
+/// The variable that a class name stands for.
+fn variable_text(token: &Token, scope: &Scope) -> Result<String> {
+    let Lexeme::Name(class) = &token.lexeme else {
+        unreachable!("only names stand for variables");
+    };
+    Ok(match scope.find(class.as_str(), &token.span)? {
+        Some(Slot::Column(column)) => scope.columns[column].to_string(),
+        _ => class.to_string(),
+    })
+}
+
+/// Parses the clause's `WHERE` with these texts for its tokens.
+fn parse_sparql(clause: &Clause, texts: &[String]) -> Result<(GraphPattern, Vec<Variable>)> {
+    let tokens = &clause.condition;
+    let (mut text, mut starts, mut closes) =
+        (String::from("SELECT * WHERE "), Vec::new(), Vec::new());
+    for (at, token) in tokens.iter().enumerate() {
+        text += if token.is_spaced { " " } else { "" };
+        starts.push(text.chars().count());
+        text += &texts[at];
+        if token.is("FILTER") {
+            text += " (";
+            closes.push(end_of_expression(tokens, at + 1) - 1);
+        }
+        text += &")".repeat(closes.iter().filter(|&&close| close == at).count());
+    }
+    match SparqlParser::new().parse_query(&text) {
+        Ok(spargebra::Query::Select {
+            pattern: GraphPattern::Project { inner, variables },
+            ..
+        }) => Ok((*inner, variables)),
+        Ok(_) => Err(Diagnostic::at(
+            &clause.span,
+            "this WHERE is not a graph pattern",
+        )),
+        Err(error) => {
+            // The position is only in the text of the error: "error at 1:23: expected ...".
+            let message = error.to_string();
+            let column = message
+                .strip_prefix("error at 1:")
+                .and_then(|rest| rest.split(':').next()?.parse::<usize>().ok());
+            let at = column.map(|column| {
+                starts
+                    .partition_point(|&start| start < column)
+                    .saturating_sub(1)
+            });
+            let error = match at.map(|at| &tokens[at].span) {
+                Some(span) => Diagnostic::at(
+                    span,
+                    format!("this WHERE is not valid SPARQL at `{}`", span.text()),
+                ),
+                None => Diagnostic::at(
+                    &clause.span,
+                    format!("this WHERE is not valid SPARQL: {message}"),
+                ),
+            };
+            Err(error.help("patterns are `subject predicate object`, with a `.` between them; variables start with `?`"))
+        }
     }
 }
 

@@ -53,10 +53,74 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn mismatch(&self, expr: &Expr, expected: &str) -> Diagnostic {
-        Diagnostic::at(
+        let error = Diagnostic::at(
             &expr.span,
             format!("expected {expected}, found `{}`", self.text_of(expr)),
-        )
+        );
+        match self.subtraction(expr) {
+            Some(advice) => error.help(advice),
+            None => error,
+        }
+    }
+
+    /// How to subtract, if this is a range that looks like a subtraction.
+    pub(super) fn subtraction(&self, range: &Expr) -> Option<String> {
+        let Syntax::Binary(left, Operator::Range, right) = &range.form else {
+            return None;
+        };
+        let negated = match &right.form {
+            Syntax::Number(number) if !number.starts_with(['+', '-']) => format!("-{number}"),
+            Syntax::Binary(..) => format!("-1 * ({})", self.text_of(right)),
+            _ => format!("-1 * {}", self.text_of(right)),
+        };
+        let is_plain = matches!(
+            left.form,
+            Syntax::Number(_) | Syntax::Percent(_) | Syntax::Text(_)
+        );
+        (!is_plain).then(|| {
+            format!(
+                "`-` makes a range, and never subtracts: to subtract, write `{} + {negated}`",
+                self.text_of(left)
+            )
+        })
+    }
+
+    /// Notes a count that may have rounded to nothing, or may be meant as a subtraction.
+    pub(super) fn note_count(&mut self, written: &Expr, count: &Count) {
+        self.note_rounding(written, count.bounds().1);
+        if let Ok(range) = self.resolved(written)
+            && let Syntax::Binary(low, Operator::Range, high) = &range.form
+            && matches!((&low.form, &high.form), (Syntax::Param(name), Syntax::Number(_)) if name == "scale")
+            && let Some(advice) = self.subtraction(range)
+        {
+            let (low, high) = count.bounds();
+            let warning =
+                Diagnostic::warning(format!("this count is the range from {low} to {high}"));
+            self.warnings
+                .push(warning.label(&range.span, "here").help(advice));
+        }
+    }
+
+    pub(super) fn note_rounding(&mut self, count: &Expr, rounded: u64) {
+        if let Ok(exact) = self.unrounded(count) {
+            self.roundings.note(&count.span, exact, rounded);
+        }
+    }
+
+    /// The greatest value of a count, before `round` and `floor`.
+    fn unrounded(&self, count: &Expr) -> Result<f64> {
+        let count = self.resolved(count)?;
+        match &count.form {
+            Syntax::Binary(_, Operator::Range, high) => self.unrounded(high),
+            Syntax::Call(function, arguments)
+                if arguments.len() == 1
+                    && (function.eq_ignore_ascii_case("round")
+                        || function.eq_ignore_ascii_case("floor")) =>
+            {
+                self.unrounded(&arguments[0])
+            }
+            _ => self.number(count),
+        }
     }
 
     pub(super) fn number(&self, expr: &Expr) -> Result<f64> {
@@ -122,7 +186,10 @@ impl Lowerer<'_> {
             &range.span,
             format!("the range `{}` is reversed", self.text_of(range)),
         )
-        .help("put the smaller bound first; `-` always makes a range, and never subtracts")
+        .help(
+            self.subtraction(range)
+                .unwrap_or("put the smaller bound first".into()),
+        )
     }
 
     /// `2`, `2-4`, and with `may_be_open` also `2-*`.

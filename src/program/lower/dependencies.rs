@@ -6,7 +6,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::Lowerer;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::Relation;
-use crate::program::kind::{IDENTITY, Line, OneOf};
+use crate::program::branches::OneOf;
+use crate::program::kind::{IDENTITY, Line};
 use crate::rdf::graph::reachable;
 use crate::sample::count::Count;
 use crate::sample::grid::Grid;
@@ -112,6 +113,14 @@ impl Lowerer<'_> {
     fn check_comparable(&self, line: &Line, other: &Line, span: &Span) -> Result<()> {
         match (self.axis(&line.sampler), self.axis(&other.sampler)) {
             (Some(own), Some(others)) if own == others => Ok(()),
+            _ if line.sampler.refers() || other.sampler.refers() => Err(Diagnostic::error(
+                "ABOVE and BELOW cannot order a value that is copied from another",
+            )
+            .label(span, "compared here")
+            .label(&other.span, "with this")
+            .help(
+                "both lines need a range or a list of their own, not value(), same() or a template",
+            )),
             _ => Err(
                 Diagnostic::error("these two lines have no order between them")
                     .label(span, "compared here")

@@ -58,8 +58,12 @@ impl Lowerer<'_> {
             .filter(|&digits| digits > 0);
         let grid = Grid::of(datatype, digits.unwrap_or(DEFAULT_DIGITS)).unwrap_or(Grid::Number(0));
         let place = |bound, is_upper| {
-            self.place(bound, grid, is_upper)
-                .map_err(|error| error.help(format!("write `{usage}`")))
+            self.place(bound, grid, is_upper).map_err(|error| {
+                error.help(
+                    self.subtraction(bound)
+                        .unwrap_or(format!("write `{usage}`")),
+                )
+            })
         };
         let (first, zone) = place(low, false)?;
         let (last, last_zone) = match is_open {

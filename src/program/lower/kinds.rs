@@ -9,6 +9,7 @@ use super::samplers::Site;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{self, Block, Entry, Mode, Name, Sort, lines_of};
 use crate::plan::expr::Expr;
+use crate::program::branches::{Guard, OneOf, number_branches};
 use crate::program::kind::*;
 use crate::rdf::graph::reachable;
 use crate::rdf::terms::text_of;
@@ -133,9 +134,7 @@ impl<'a> Lowerer<'a> {
             choices,
             ..
         } = gathering;
-        if self.usage.made.contains(&name.iri) {
-            self.warnings.extend(colliding_identity(&drafts));
-        }
+        let plain_identity = plain_identity(&drafts);
         let firsts: IndexSet<NameId> = drafts.iter().map(|draft| draft.line.predicate).collect();
         drafts.sort_by_key(|draft| firsts.get_index_of(&draft.line.predicate));
         let references = || drafts.iter().flat_map(|draft| &draft.references);
@@ -185,7 +184,26 @@ impl<'a> Lowerer<'a> {
             counted_per,
             span: name.span.clone(),
         };
-        Ok(self.kinds.insert_full(name.iri.clone(), kind).0)
+        let id = self.kinds.insert_full(name.iri.clone(), kind).0;
+        self.plain_identities
+            .extend(plain_identity.map(|span| (id, span)));
+        Ok(id)
+    }
+
+    /// Prepares the branches whose nodes a `FOR` ranges over, or a counter counts.
+    pub(super) fn number_branches(&mut self) {
+        let mut selections: Vec<IndexSet<Vec<Guard>>> = vec![IndexSet::new(); self.kinds.len()];
+        let clauses = self.commands.iter().flat_map(|command| &command.clauses);
+        for member in clauses.flat_map(|clause| &clause.members) {
+            for (kind, guards) in member.domain.selections() {
+                selections[kind].extend(guards);
+            }
+        }
+        for (kind, mut selections) in self.kinds.values_mut().zip(selections) {
+            let counted = kind.lines.iter().filter(|line| line.counter.is_some());
+            selections.extend(counted.filter_map(|line| Some(vec![line.guard?])));
+            number_branches(&mut kind.choices, &Vec::from_iter(selections));
+        }
     }
 
     fn label(&mut self, name: &NamedNode, sort: Sort) -> String {
@@ -339,6 +357,7 @@ impl<'a> Lowerer<'a> {
                         weights: Weights::new(weights),
                         names,
                         guard,
+                        numbering: None,
                     });
                     for (branch, entry) in branches.iter().enumerate() {
                         self.gather(
@@ -365,6 +384,9 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Draft> {
         let (count, least) =
             amount.map_or(Ok((Count::exactly(1), 0)), |amount| self.count(amount))?;
+        if let Some(amount) = amount {
+            self.note_count(&amount.count, &count);
+        }
         let needed = match (value.mode, &count) {
             (Mode::Global, _) => UNIQUE_STRINGS,
             (_, Count::Truncated(_, low, high)) => (*low).max((*high).min(64)).into(),
@@ -504,8 +526,8 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-/// A warning, unless the `ID` draws on something that tells nodes apart.
-fn colliding_identity(drafts: &[Draft]) -> Option<Diagnostic> {
+/// The place of the `ID`, unless it draws on something that tells nodes apart.
+fn plain_identity(drafts: &[Draft]) -> Option<Span> {
     let of = |predicate: NameId| {
         drafts
             .iter()
@@ -524,11 +546,7 @@ fn colliding_identity(drafts: &[Draft]) -> Option<Diagnostic> {
     let is_distinctive = |draft: &Draft| {
         draft.line.mode == Mode::Global || draft.references.iter().any(|it| own(it).is_none())
     };
-    (!sources.into_iter().flat_map(of).any(is_distinctive)).then(|| {
-        Diagnostic::warning("this ID may give two nodes the same IRI")
-            .label(&identity.line.span, "nothing here keeps them apart")
-            .help("put {counter()} in the template, or build it from a UNIQUE value")
-    })
+    (!sources.into_iter().flat_map(of).any(is_distinctive)).then(|| identity.line.span.clone())
 }
 
 fn unique(sampler: &Sampler, value: &ast::Value, key: Key) -> Result<Unique> {

@@ -1,5 +1,6 @@
 //! Plan to program: resolves names, checks types, and prepares the samplers.
 
+mod classes;
 mod commands;
 mod conditions;
 mod counts;
@@ -10,6 +11,7 @@ mod kinds;
 mod patterns;
 mod samplers;
 mod scope;
+mod sizes;
 mod usage;
 
 use std::cell::Cell;
@@ -24,7 +26,7 @@ use rustc_hash::FxHashMap;
 pub use intervals::interval_expr;
 
 use super::command::Command;
-use super::kind::Kind;
+use super::kind::{Kind, KindId};
 use super::{Load, Program, Tables};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{self, Commented, Plan, Statement};
@@ -165,6 +167,11 @@ struct Lowerer<'a> {
     loads: Vec<Load>,
     files: Vec<PathBuf>,
     usage: usage::Usage,
+    roundings: sizes::Roundings,
+    /// The IDs that draw on nothing that tells nodes apart.
+    plain_identities: Vec<(KindId, Span)>,
+    /// The commands as they are written, by their place in memory.
+    statements: IndexSet<usize>,
     /// How often each site's name has been used.
     sites: FxHashMap<String, u64>,
     languages: FxHashMap<patterns::Recipe, Arc<Strings>>,
@@ -197,6 +204,9 @@ impl<'a> Lowerer<'a> {
             files: Vec::new(),
             errors: IndexMap::new(),
             usage: usage::Usage::default(),
+            roundings: sizes::Roundings::default(),
+            plain_identities: Vec::new(),
+            statements: IndexSet::new(),
             sites: FxHashMap::default(),
             languages: FxHashMap::default(),
             warnings: Vec::new(),
@@ -226,8 +236,17 @@ impl<'a> Lowerer<'a> {
         }
         self.items(&plan.items)?;
         self.warn_of_unused_kinds();
+        self.refuse_values_of_links();
+        self.number_branches();
+        self.warnings.extend(self.roundings.warnings());
+        self.warnings.extend(sizes::colliding_identities(
+            &self.plain_identities,
+            &self.commands,
+            self.kinds.len(),
+        ));
         if self.commands.is_empty() && self.loads.is_empty() {
-            let warning = Diagnostic::warning("this plan has no commands, and makes nothing");
+            let warning = Diagnostic::warning("this plan has no commands, and makes nothing")
+                .label(&plan.end, "the plan ends here");
             self.warnings
                 .push(warning.help("add one such as `CREATE $scale {ex:Person}`"));
         }
@@ -256,7 +275,9 @@ impl<'a> Lowerer<'a> {
                     .unwrap_or(()),
                 Statement::Repeat { times, body } => {
                     let outer = self.params.get("round").cloned();
-                    for round in 1..=self.whole(times)? {
+                    let rounds = self.whole(times)?;
+                    self.note_rounding(times, rounds);
+                    for round in 1..=rounds {
                         self.params.insert("round", Expr::number(round));
                         let before = self.commands.len();
                         self.items(body)?;

@@ -126,6 +126,9 @@ impl Lowerer<'_> {
                 },
                 site,
             ),
+            Syntax::Binary(sampler, Operator::By, by) => {
+                self.skewed_sampler(sampler, Some(by), site)
+            }
             Syntax::Call(function, given) => self.call(expr, function, given, site),
             _ => Err(self.mismatch(expr, "a value")),
         }
@@ -367,6 +370,9 @@ impl Lowerer<'_> {
                 let predicate = predicate
                     .as_name()
                     .ok_or_else(|| self.mismatch(predicate, "a predicate"))?;
+                self.usage
+                    .values_read
+                    .push((predicate.clone(), call.span.clone()));
                 Reference::ValueOf(self.symbol(node)?, self.tables.name(predicate))
             }
             ("counter", []) => Reference::Counter(0),

@@ -6,9 +6,9 @@ use oxrdf::vocab::{rdf, rdfs};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::plan::ast::{self, Lexeme, Name};
-use crate::program::command::End;
+use crate::program::command::{End, Slot};
 use crate::program::kind::{IDENTITY, KindId};
 use crate::program::{TYPE, command};
 use crate::rdf::graph::Graph;
@@ -30,6 +30,11 @@ pub struct Usage {
     pub asserted: IndexSet<NamedNode>,
     /// Some node is given a class that is known only at run time.
     pub asserts_any: bool,
+    /// The classes and kinds whose nodes are themselves used as classes.
+    pub metaclasses: IndexSet<NamedNode>,
+    /// The predicates that `value` reads, and those that a line or a loaded file gives.
+    pub values_read: Vec<(NamedNode, Span)>,
+    loaded: IndexSet<NamedNode>,
 }
 
 impl Usage {
@@ -42,12 +47,24 @@ impl Usage {
             .filter(|fact| Some(fact[1]) == type_id)
             .map(|fact| fact[2])
             .collect();
-        self.predicates.extend(
+        self.loaded.extend(
             predicates
                 .into_iter()
                 .filter_map(|id| graph.iri(id))
                 .cloned(),
         );
+        self.predicates.extend(self.loaded.iter().cloned());
+        let subclass = graph.id(rdfs::SUB_CLASS_OF);
+        let hierarchy = graph
+            .facts()
+            .iter()
+            .filter(|fact| Some(fact[1]) == subclass);
+        let used_as_classes = hierarchy
+            .flat_map(|fact| [fact[0], fact[2]])
+            .chain(classes.iter().copied());
+        let metaclasses = used_as_classes.flat_map(|class| graph.objects(class, rdf::TYPE));
+        self.metaclasses
+            .extend(metaclasses.filter_map(|id| graph.iri(id)).cloned());
         self.asserted
             .extend(classes.into_iter().filter_map(|id| graph.iri(id)).cloned());
     }
@@ -66,6 +83,23 @@ pub fn constant_names(sampler: &Sampler) -> Option<Vec<NameId>> {
                 .concat(),
         ),
         _ => None,
+    }
+}
+
+fn kinds_in(command: &command::Command, slot: Slot) -> Vec<KindId> {
+    match slot {
+        Slot::New(member) => command
+            .create
+            .iter()
+            .map(|create| create.kinds[member])
+            .collect(),
+        Slot::Column(column) => {
+            let members = command.clauses.iter().flat_map(|clause| &clause.members);
+            let domains = members
+                .filter(|member| member.column == column)
+                .flat_map(|member| &member.domain.kinds);
+            domains.map(|(kind, _)| *kind).collect()
+        }
     }
 }
 
@@ -129,12 +163,65 @@ impl Lowerer<'_> {
             made.extend(edge.predicates.iter().map(|&predicate| (predicate, object)));
         }
         let iri = |name: NameId| self.tables.names[name as usize].clone();
+        for edge in &command.edges {
+            let is_about = |wanted| edge.predicates.iter().any(|&name| iri(name) == wanted);
+            let in_hierarchy = is_about(rdfs::SUB_CLASS_OF);
+            let subject = edge.subject.slot().filter(|_| in_hierarchy);
+            let object = edge
+                .object
+                .slot()
+                .filter(|_| in_hierarchy || is_about(rdf::TYPE));
+            for kind in subject
+                .into_iter()
+                .chain(object)
+                .flat_map(|slot| kinds_in(command, slot))
+            {
+                self.usage
+                    .metaclasses
+                    .extend(self.kinds[kind].classes.iter().cloned());
+            }
+        }
         for (predicate, object) in made {
             self.usage.predicates.insert(iri(predicate));
             match (predicate, object.and_then(constant_names)) {
                 (TYPE, Some(classes)) => self.usage.asserted.extend(classes.into_iter().map(iri)),
                 (TYPE, None) => self.usage.asserts_any = true,
                 _ => {}
+            }
+        }
+    }
+
+    /// `value` reads lines and loaded triples. It would find nothing where only a `CONNECT` gives one.
+    pub(super) fn refuse_values_of_links(&mut self) {
+        let lines = self
+            .plan
+            .kinds()
+            .flat_map(|kind| ast::lines_of(&kind.block));
+        let readable: IndexSet<&NamedNode> = lines
+            .map(|line| &line.predicate.iri)
+            .chain(&self.usage.loaded)
+            .collect();
+        for (predicate, span) in &self.usage.values_read {
+            let is_linked = |command: &&ast::Command| {
+                command
+                    .connect
+                    .iter()
+                    .any(|edge| edge.predicate.as_name() == Some(predicate))
+            };
+            if readable.contains(predicate) {
+                continue;
+            }
+            if let Some(command) = self.plan.commands().into_iter().find(is_linked) {
+                let name = self.show(predicate);
+                let error = Diagnostic::at(
+                    span,
+                    format!("`value` reads lines and loaded triples, and {name} is a link"),
+                )
+                .label(&command.span, "made here")
+                .help(format!(
+                    "bind it in a WHERE: `WHERE {{?node {name} ?value}}`"
+                ));
+                self.errors.insert(format!("{error:#}"), error);
             }
         }
     }

@@ -7,6 +7,10 @@ use crate::program::command::{Amount, Clause, Command};
 use crate::program::query::Step;
 
 pub fn drive_by_first_variable(command: &mut Command) {
+    // A round of a REPEAT must not go through the nodes of all rounds before it.
+    if command.is_repeated {
+        return;
+    }
     let Some(first) = command
         .clauses
         .first_mut()

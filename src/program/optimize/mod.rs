@@ -2,6 +2,7 @@
 
 mod cache;
 mod drive;
+mod frontier;
 mod fuse;
 mod join_order;
 mod keep;
@@ -26,6 +27,7 @@ pub enum Cache {
 pub(crate) fn optimize(mut program: Program, mode: Cache) -> Program {
     for command in &mut program.commands {
         rejection::reject_while_sampling(command);
+        frontier::start_from_the_frontier(command);
         native::join_natively(command);
         drive::drive_by_first_variable(command);
         join_order::order_joins(command);

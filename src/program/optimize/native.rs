@@ -28,6 +28,11 @@ pub fn join_natively(command: &mut Command) {
             .native
             .steps
             .extend(members.map(|(at, member)| Step::Member(member.column, at)));
+        if let Some(frontier) = &query.frontier
+            && let Operand::Slot(slot) = builder.slot(&frontier.variable)
+        {
+            builder.native.steps.push(Step::Frontier(slot));
+        }
         if builder.pattern(&query.pattern).is_some() {
             (query.variables, query.native) = (builder.variables, Some(builder.native));
         }
