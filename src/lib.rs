@@ -25,6 +25,16 @@
 //! assert!(graphplan::validate(triples, shapes)?.conforms());
 //! # Ok::<(), graphplan::Diagnostic>(())
 //! ```
+//!
+//! | command | in the library |
+//! | --- | --- |
+//! | `compile` | [`Plan::open`], [`Plan::text_in`] |
+//! | `run` | [`Plan::run`], [`Plan::triples`], or [`Plan::prepare`] and [`Run::write`] to an [`Output`] |
+//! | `check` | [`Run::rehearse`], [`Run::check`] |
+//! | `explain` | [`Run::explain`], [`Explanation::html`] |
+//! | `validate` | [`validate`], [`Data::validate`], [`Data::check_consistency`] |
+//! | `infer` | [`infer`], [`Data::infer`], [`Mapping::derive`] |
+//! | `ontology` | [`Ontology::generate`] |
 
 #![warn(missing_docs)]
 
@@ -42,14 +52,12 @@ mod rml;
 mod sample;
 mod shacl;
 
-pub use api::infer::{InferOptions, Inference, infer};
-pub use api::plan::{CompileOptions, Plan};
-pub use api::run::{RunOptions, Summary};
-pub use api::validation::{Validation, validate};
+pub use api::{
+    Achievement, Cache, CommandNotes, CommandStats, CompileOptions, Compression, Consistency,
+    ConsistencyOptions, Data, Derivation, Diagnostic, Explanation, Fill, Format, InferOptions,
+    Inference, InputFile, KindSize, Mapping, MappingOptions, Ontology, OntologyOptions, Output,
+    Plan, Progress, Run, RunOptions, SampleCheck, Summary, Validation, infer, validate,
+};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use diagnostic::Diagnostic;
-pub use output::format::{Compression, Format};
 pub use oxrdf;
-pub use program::optimize::Cache;
-pub use shacl::compile::Fill;

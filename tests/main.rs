@@ -7,6 +7,7 @@ mod fuzz;
 mod independence;
 mod infer;
 mod language;
+mod library;
 mod limits;
 mod manual;
 mod mistakes;

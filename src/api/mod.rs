@@ -1,35 +1,38 @@
-//! The library's facade, which the command line uses too.
+//! Every job, once. The command line and any other front call this module and nothing below it.
+//!
+//! No job prints, and none writes a file that it was not given. Warnings come back with the result.
+//! What `lib.rs` exports stays supported; the rest is for fronts inside the crate.
 
-pub(crate) mod infer;
-pub(crate) mod plan;
-pub(crate) mod run;
-pub(crate) mod validation;
+mod check;
+mod data;
+pub(crate) mod explain;
+pub(crate) mod figures;
+mod infer;
+mod mapping;
+mod ontology;
+mod plan;
+mod run;
+mod sample;
+mod stack;
+mod validation;
 
-use std::cell::Cell;
-
-use crate::diagnostic::{Diagnostic, Result};
-
-/// Parsers and the shapes compiler recurse. Only the pages that are touched take memory.
-const STACK_BYTES: usize = 128 << 20;
-
-thread_local!(static HAS_LARGE_STACK: Cell<bool> = const { Cell::new(false) });
-
-/// Runs recursive work on a stack that its stated limits fit in, whatever thread calls.
-pub(crate) fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    if HAS_LARGE_STACK.get() {
-        return work();
-    }
-    let work = || {
-        HAS_LARGE_STACK.set(true);
-        work()
-    };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, work);
-        let thread = thread.map_err(|error| Diagnostic::io("start a thread", &error))?;
-        thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}
+pub use crate::diagnostic::Diagnostic;
+pub(crate) use crate::diagnostic::Result;
+pub use crate::output::file::Output;
+pub(crate) use crate::output::file::{is_one_place, remove_unfinished};
+pub use crate::output::format::{Compression, Format};
+pub use crate::program::optimize::Cache;
+pub(crate) use crate::rdf::input::extension;
+pub use crate::shacl::compile::Fill;
+pub use check::SampleCheck;
+pub use data::{Data, InputFile};
+pub use explain::{CommandNotes, Explanation, KindSize};
+pub(crate) use infer::MIN_SHARED;
+pub use infer::{InferOptions, Inference, infer};
+pub use mapping::{Derivation, Mapping, MappingOptions};
+pub use ontology::{Achievement, Consistency, ConsistencyOptions, Ontology, OntologyOptions};
+pub(crate) use plan::refuse_warnings;
+pub use plan::{CompileOptions, Plan};
+pub use run::{CommandStats, Progress, Run, RunOptions, Summary};
+pub(crate) use stack::on_large_stack;
+pub use validation::{Validation, validate};

@@ -3,14 +3,14 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::on_large_stack;
+use super::data::{InputFile, merged, open_all, paths_of};
+use super::stack::on_large_stack;
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::output::format::Format;
 use crate::owl;
 use crate::plan::ast::{self, Statement};
 use crate::plan::parse::{parse, parse_expr};
 use crate::rdf::input::Input;
-use crate::rdf::read::read_located;
 use crate::shacl::compile::{self, Fill};
 
 /// How shapes become a plan.
@@ -30,25 +30,24 @@ pub struct CompileOptions {
 /// What to generate. It displays as the text of a `.grr` file.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(crate) tree: ast::Plan,
-    pub(crate) warnings: Vec<Diagnostic>,
+    pub(super) tree: ast::Plan,
+    warnings: Vec<Diagnostic>,
+    /// The files that it was made from, which no output may replace.
+    pub(super) files: Vec<PathBuf>,
 }
 
 impl Plan {
     /// Parses a plan. The paths in it are relative to the current directory.
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
-        Self::assemble(
-            |_| Ok(vec![Input::from_text("plan.grr", text)]),
+        Self::open(
+            &[InputFile::text("plan.grr", text)],
             &CompileOptions::default(),
         )
     }
 
     /// Compiles SHACL shapes, given in any RDF syntax.
     pub fn compile(shapes: &str, options: &CompileOptions) -> Result<Self, Diagnostic> {
-        Self::assemble(
-            |_| Ok(vec![Input::from_text("shapes.ttl", shapes)]),
-            options,
-        )
+        Self::open(&[InputFile::text("shapes.ttl", shapes)], options)
     }
 
     /// Reads shapes and plans. The shapes are merged and compiled; the plans follow in order.
@@ -56,19 +55,45 @@ impl Plan {
         paths: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &CompileOptions,
     ) -> Result<Self, Diagnostic> {
-        let paths: Vec<PathBuf> = paths
-            .into_iter()
-            .map(|path| path.as_ref().to_owned())
-            .collect();
-        Self::assemble(
-            |warnings| {
-                paths
-                    .iter()
-                    .map(|path| Input::open(path, warnings))
-                    .collect()
-            },
-            options,
-        )
+        Self::open(&InputFile::all(paths), options)
+    }
+
+    /// As [`Plan::load`], for any mix of files and texts.
+    pub fn open(inputs: &[InputFile], options: &CompileOptions) -> Result<Self, Diagnostic> {
+        on_large_stack(|| {
+            let mut warnings = Vec::new();
+            let (plans, shapes): (Vec<_>, Vec<_>) = open_all(inputs, &mut warnings)?
+                .into_iter()
+                .partition(is_plan);
+            let mut tree = if shapes.is_empty() {
+                warnings.extend(unused_option(options, &plans)?);
+                ast::Plan::default()
+            } else {
+                compiled(shapes, options, &mut warnings)?
+            };
+            for input in plans {
+                let next = parse(&input.into_source()?, &tree)?;
+                tree.append(next);
+            }
+            tree.apply_tuning()?;
+            if options.strict {
+                refuse_warnings(&warnings)?;
+            }
+            let files = [paths_of(inputs), options.data.clone()].concat();
+            Ok(Self {
+                tree,
+                warnings,
+                files,
+            })
+        })
+    }
+
+    pub(super) fn of_tree(tree: ast::Plan) -> Self {
+        Self {
+            tree,
+            warnings: Vec::new(),
+            files: Vec::new(),
+        }
     }
 
     /// Applies `TUNE` statements, which may use the plan's prefixes. On an error nothing changes.
@@ -84,16 +109,14 @@ impl Plan {
                 &self.tree,
             )
         })?;
+        let is_declared = |item: &ast::Commented<Statement>| matches!(&item.node, Statement::Param { name, .. } if name == "scale");
         // Every plan has a scale, declared or not.
-        if name == "scale" && self.tree.set(name, value.clone()).is_err() {
-            self.tree.items.insert(
-                0,
-                Statement::Param {
-                    name: name.into(),
-                    value: value.clone(),
-                }
-                .into(),
-            );
+        if name == "scale" && !self.tree.items.iter().any(is_declared) {
+            let declaration = Statement::Param {
+                name: name.into(),
+                value: value.clone(),
+            };
+            self.tree.items.insert(0, declaration.into());
         }
         self.tree.set(name, value)
     }
@@ -107,58 +130,67 @@ impl Plan {
         self.tree = on_large_stack(|| {
             let mut tree = self.tree.clone();
             tree.append(parse(&Source::new(name, text), &self.tree)?);
-            tree.apply_tuning().map(|()| tree)
+            tree.apply_tuning()?;
+            Ok(tree)
         })?;
         Ok(())
     }
 
-    fn assemble(
-        open: impl FnOnce(&mut Vec<Diagnostic>) -> Result<Vec<Input>> + Send,
-        options: &CompileOptions,
-    ) -> Result<Self> {
-        on_large_stack(|| {
-            let mut warnings = Vec::new();
-            let (plans, shapes): (Vec<_>, Vec<_>) =
-                open(&mut warnings)?.into_iter().partition(is_plan);
-            let mut tree = ast::Plan::default();
-            if !shapes.is_empty() {
-                let names = shapes
-                    .iter()
-                    .map(|input| input.name.clone())
-                    .collect::<Vec<_>>()
-                    .join(", ");
-                let graph = read_located(shapes)?;
-                tree = if options.owl {
-                    owl::compile(&graph, &names, &mut warnings)?
-                } else {
-                    owl::refuse_as_shapes(&graph, &names)?;
-                    compile::compile(&graph, &names, options.fill, &options.data, &mut warnings)?
-                };
-            } else if !options.data.is_empty() {
-                return Err(Diagnostic::error(
-                    "--data applies to shapes, and only plans were given",
-                )
-                .help(r#"in a plan, write `LOAD "file"`"#));
-            } else if options.owl || options.fill != Fill::default() {
-                let flag = if options.owl { "--owl" } else { "--fill" };
-                let message = format!("{flag} has no effect, since only plans were given");
-                let cite =
-                    |warning: Diagnostic, plan: &Input| warning.cite(&plan.name, "this is a plan");
-                warnings.push(plans.iter().fold(Diagnostic::warning(message), cite));
-            }
-            for input in plans {
-                let next = parse(&input.into_source()?, &tree)?;
-                tree.append(next);
-            }
-            tree.apply_tuning()?;
-            if options.strict {
-                refuse_warnings(&warnings)
-            } else {
-                Ok(())
-            }
-            .map(|()| Self { tree, warnings })
-        })
+    /// The text for a `.grr` file in this folder, with the paths in it made relative to there.
+    pub fn text_in(&self, folder: &Path) -> String {
+        let mut tree = self.tree.clone();
+        tree.move_to(if folder.as_os_str().is_empty() {
+            Path::new(".")
+        } else {
+            folder
+        });
+        tree.to_string()
     }
+
+    /// How many kinds it declares.
+    pub(crate) fn kind_count(&self) -> usize {
+        self.tree.kinds().count()
+    }
+
+    pub(crate) fn command_count(&self) -> usize {
+        self.tree.commands().len()
+    }
+}
+
+fn compiled(
+    inputs: Vec<Input>,
+    options: &CompileOptions,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<ast::Plan> {
+    let (graph, names) = merged(inputs)?;
+    if options.owl {
+        return owl::compile(&graph, &names, warnings);
+    }
+    owl::refuse_as_shapes(&graph, &names)?;
+    compile::compile(&graph, &names, options.fill, &options.data, warnings)
+}
+
+/// What to say of options for compiling when there is nothing to compile.
+fn unused_option(options: &CompileOptions, plans: &[Input]) -> Result<Option<Diagnostic>> {
+    if !options.data.is_empty() {
+        return Err(
+            Diagnostic::error("--data applies to shapes, and only plans were given")
+                .help(r#"in a plan, write `LOAD "file"`"#),
+        );
+    }
+    let flag = if options.owl {
+        "--owl"
+    } else if options.fill != Fill::default() {
+        "--fill"
+    } else {
+        return Ok(None);
+    };
+    let mut warning =
+        Diagnostic::warning(format!("{flag} has no effect, since only plans were given"));
+    for plan in plans {
+        warning = warning.cite(&plan.name, "this is a plan");
+    }
+    Ok(Some(warning))
 }
 
 impl fmt::Display for Plan {

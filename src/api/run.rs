@@ -1,16 +1,18 @@
 //! Running a plan.
 
 use std::io::Write;
+use std::path::Path;
+use std::time::Duration;
 
 use oxrdf::{NamedNode, Triple};
 use oxttl::NTriplesParser;
 
 use super::plan::Plan;
-use super::{STACK_BYTES, on_large_stack};
+use super::stack::{STACK_BYTES, on_large_stack};
 use crate::diagnostic::{Diagnostic, Result};
-
 use crate::engine::{self, Settings};
 use crate::output::encode::Encoding;
+use crate::output::file::Output;
 use crate::output::format::{Compression, Format};
 use crate::program::Program;
 use crate::program::lower::lower;
@@ -38,6 +40,8 @@ pub struct RunOptions {
     pub shard: Option<(u64, u64)>,
     /// Which query results to remember.
     pub cache: Cache,
+    /// Measure each command for [`Summary::commands`], which slows the run a little.
+    pub stats: bool,
 }
 
 /// What a run wrote.
@@ -50,10 +54,62 @@ pub struct Summary {
     pub bytes: u64,
     /// What did not go as the plan says, such as a `FOR` with too few results.
     pub warnings: Vec<Diagnostic>,
+    /// Empty unless [`RunOptions::stats`] asks for them.
+    pub commands: Vec<CommandStats>,
+}
+
+/// What one command of a plan did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CommandStats {
+    /// The command, on one line.
+    pub text: String,
+    /// Summed over all threads.
+    pub time: Duration,
+    /// How many triples it wrote.
+    pub triples: u64,
+    /// How many queries it evaluated.
+    pub queries: u64,
+    /// How many the cache answered.
+    pub cache_hits: u64,
+    /// The most that its cache held.
+    pub cache_bytes: u64,
+}
+
+/// How far a run is.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// From 0 to 1.
+    pub share: f64,
+    /// How many triples have been written.
+    pub triples: u64,
+    /// How many bytes, after compression.
+    pub bytes: u64,
+}
+
+/// A plan with its scale and seed settled and its files read, ready to be written or examined.
+pub struct Run {
+    pub(super) plan: Plan,
+    pub(super) options: RunOptions,
+    pub(super) program: Program,
+    warnings: Vec<Diagnostic>,
 }
 
 impl RunOptions {
-    pub(crate) fn settings(&self) -> Result<Settings> {
+    /// Finds a mistake in them before any input is read.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.settings().map(drop)
+    }
+
+    pub(super) fn at_scale(&self, scale: f64) -> Self {
+        Self {
+            scale: Some(scale),
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn settings(&self) -> Result<Settings> {
         let threads = self.threads.unwrap_or_else(|| {
             std::thread::available_parallelism()
                 .map_or(1, usize::from)
@@ -79,25 +135,29 @@ impl RunOptions {
             graph: self.graph.clone(),
             threads,
             shard,
-            is_timed: false,
+            is_timed: self.stats,
         })
     }
 }
 
 impl Plan {
     /// Writes the graph. The output comes in large blocks, so `out` needs no buffer.
-    pub fn run(&self, mut out: impl Write, options: &RunOptions) -> Result<Summary, Diagnostic> {
+    pub fn run(&self, out: impl Write, options: &RunOptions) -> Result<Summary, Diagnostic> {
+        let run = self.prepare(options)?;
+        let before = run.warnings.clone();
+        let mut summary = run.write(out, |_| {})?;
+        summary.warnings.splice(..0, before);
+        Ok(summary)
+    }
+
+    /// Finds all that is wrong with the plan and can be seen without running it.
+    pub fn prepare(&self, options: &RunOptions) -> Result<Run, Diagnostic> {
         let mut warnings = Vec::new();
-        let report = engine::run(
-            self.program(options, &mut warnings)?,
-            &options.settings()?,
-            &mut out,
-            &mut |_| {},
-        )?;
-        warnings.extend(report.warnings);
-        Ok(Summary {
-            triples: report.triples,
-            bytes: report.bytes,
+        let program = self.program(options, &mut warnings)?;
+        Ok(Run {
+            plan: self.clone(),
+            options: options.clone(),
+            program,
             warnings,
         })
     }
@@ -113,10 +173,8 @@ impl Plan {
             graph: None,
             ..options.clone()
         };
-        let (program, settings) = (
-            self.program(&options, &mut Vec::new())?,
-            options.settings()?,
-        );
+        let program = self.program(&options, &mut Vec::new())?;
+        let settings = options.settings()?;
         let failed = |error| Diagnostic::io("stream the triples", &error);
         let (reader, mut writer) = std::io::pipe().map_err(failed)?;
         // Dropping the iterator closes the pipe, which ends the run.
@@ -136,7 +194,7 @@ impl Plan {
         Ok(triples.chain(failure.flatten().map(Err)))
     }
 
-    pub(crate) fn program(
+    pub(super) fn program(
         &self,
         options: &RunOptions,
         warnings: &mut Vec<Diagnostic>,
@@ -153,5 +211,71 @@ impl Plan {
                 options.cache,
             ))
         })
+    }
+}
+
+impl Run {
+    /// What preparing it found. They are not repeated in what the other methods return.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Opens a file to write, or standard output. A file that the plan reads is refused.
+    pub fn output(&self, path: Option<&Path>) -> Result<Output, Diagnostic> {
+        Output::create(path, &[&self.plan.files[..], &self.program.files].concat())
+    }
+
+    /// Writes the graph, and calls `observe` after each block. To stop early, let `out` fail.
+    pub fn write(
+        self,
+        mut out: impl Write,
+        mut observe: impl FnMut(Progress),
+    ) -> Result<Summary, Diagnostic> {
+        let mut observe = |done: engine::Progress| {
+            observe(Progress {
+                share: done.share,
+                triples: done.triples,
+                bytes: done.bytes,
+            });
+        };
+        let report = engine::run(
+            self.program,
+            &self.options.settings()?,
+            &mut out,
+            &mut observe,
+        )?;
+        let measured = report.commands.into_iter().filter(|_| self.options.stats);
+        let commands = measured.map(|(text, tally)| CommandStats {
+            text,
+            time: tally.time,
+            triples: tally.triples,
+            queries: tally.queries,
+            cache_hits: tally.hits,
+            cache_bytes: tally.cache_bytes,
+        });
+        Ok(Summary {
+            triples: report.triples,
+            bytes: report.bytes,
+            warnings: report.warnings,
+            commands: commands.collect(),
+        })
+    }
+
+    /// Settles which nodes and links exist, and writes nothing. Returns the warnings known by then.
+    pub fn rehearse(self) -> Result<Vec<Diagnostic>, Diagnostic> {
+        on_large_stack(|| engine::rehearse(self.program, self.options.settings()?.threads))
+    }
+
+    /// With the kinds that a command creates and nothing declares.
+    pub(crate) fn kind_count(&self) -> usize {
+        self.program.kinds.len()
+    }
+}
+
+impl std::fmt::Debug for Run {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Run")
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }

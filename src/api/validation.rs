@@ -2,7 +2,8 @@
 
 use oxrdf::Triple;
 
-use super::on_large_stack;
+use super::data::{Data, InputFile, open_all};
+use super::stack::on_large_stack;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::rdf::graph::Graph;
 use crate::rdf::input::Input;
@@ -28,15 +29,23 @@ pub fn validate(
     data: impl IntoIterator<Item = Triple>,
     shapes: &str,
 ) -> Result<Validation, Diagnostic> {
-    let data: Graph = data.into_iter().collect();
-    on_large_stack(|| {
-        let shapes = vec![Input::from_text("shapes.ttl", shapes)];
-        Validation::new(data, shapes, Vec::new())
-    })
+    Data::from_iter(data).validate(&[InputFile::text("shapes.ttl", shapes)])
+}
+
+impl Data {
+    /// Validates it against SHACL shapes, given in any RDF syntax.
+    pub fn validate(self, shapes: &[InputFile]) -> Result<Validation, Diagnostic> {
+        on_large_stack(|| {
+            let mut warnings = Vec::new();
+            let shapes = open_all(shapes, &mut warnings)?;
+            let data = self.read(&mut warnings)?;
+            Validation::new(data, shapes, warnings)
+        })
+    }
 }
 
 impl Validation {
-    pub(crate) fn new(
+    pub(super) fn new(
         mut data: Graph,
         shapes: Vec<Input>,
         mut warnings: Vec<Diagnostic>,
@@ -122,7 +131,15 @@ impl Validation {
         !self.outcome.findings.iter().all(is_allowed)
     }
 
-    pub(crate) fn results(&self) -> Report<'_> {
+    pub(crate) fn triple_count(&self) -> usize {
+        self.data.facts().len()
+    }
+
+    pub(crate) fn result_count(&self) -> usize {
+        self.outcome.findings.len()
+    }
+
+    pub(super) fn results(&self) -> Report<'_> {
         Report {
             shapes: &self.shapes,
             data: &self.data,

@@ -2,13 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Verdict;
-use super::console::{Console, counted};
+use super::console::{Console, Verdict};
 use super::inputs::Inputs;
-use crate::api::run::RunOptions;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::output::file::Output;
-use crate::output::format::Format;
+use crate::api::figures::counted;
+use crate::api::{Diagnostic, Format, Result, RunOptions};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -33,22 +30,18 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         ))
         .help("give it the extension .grr; for RDF, use `graphplan run`"));
     }
-    let mut plan = arguments.inputs.plan(console)?;
-    let program = arguments
+    let plan = arguments.inputs.plan(console)?;
+    let run = arguments
         .inputs
-        .program(&plan, &RunOptions::default(), console)?;
-    plan.tree.move_to(
-        path.and_then(Path::parent)
-            .filter(|folder| !folder.as_os_str().is_empty())
-            .unwrap_or(Path::new(".")),
-    );
-    Output::create(path, &arguments.inputs.files(&program))?.put(plan.to_string().as_bytes())?;
+        .prepare(&plan, &RunOptions::default(), console)?;
+    let folder = path.and_then(Path::parent).unwrap_or(Path::new("."));
+    run.output(path)?.put(plan.text_in(folder).as_bytes())?;
     if let Some(path) = path {
         console.say(&format!(
             "wrote {}: {}, {}",
             path.display(),
-            counted(program.kinds.len(), "kind"),
-            counted(plan.tree.commands().len(), "command")
+            counted(run.kind_count(), "kind"),
+            counted(plan.command_count(), "command")
         ));
     }
     Ok(Verdict::Done)

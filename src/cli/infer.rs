@@ -2,18 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Verdict;
-use super::console::{Console, counted};
-use crate::api::infer::{MIN_SHARED, runnable};
-use crate::diagnostic::{Diagnostic, Result, Source, Span};
-use crate::infer::sample::Selection;
-use crate::infer::{Request, infer};
-use crate::output::file::Output;
-use crate::output::format::Format;
-use crate::plan::ast::Plan;
-use crate::rdf::input::{Input, extension, read_source};
-use crate::rdf::read::{read_data, read_located};
-use crate::rml;
+use super::console::{Console, Verdict};
+use crate::api::figures::counted;
+use crate::api::{
+    Data, Diagnostic, Format, InferOptions, InputFile, MIN_SHARED, Mapping, MappingOptions, Output,
+    Plan, Result, extension, is_one_place,
+};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -85,22 +79,27 @@ fn share(text: &str) -> Result<f64, String> {
     share.map_err(|_| "write a share such as 0.05 or 5%".into())
 }
 
+/// The language that the shapes are written in.
+#[derive(Clone, Copy)]
+enum Language {
+    Shacl,
+    Shex,
+}
+
 pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
-    let mut warnings = Vec::new();
-    let is_shex = arguments.is_shex()?;
-    let written = match arguments.rml.is_empty() {
-        true => arguments.learn_from_data(is_shex, console, &mut warnings),
-        false => arguments.derive_from_mapping(&mut warnings),
-    };
-    console.warn(&warnings);
-    written?.iter().for_each(|line| console.say(line));
+    let language = arguments.language()?;
+    if arguments.rml.is_empty() {
+        arguments.learn_from_data(language, console)?;
+    } else {
+        arguments.derive_from_mapping(console)?;
+    }
     Ok(Verdict::Done)
 }
 
 impl Arguments {
-    fn is_shex(&self) -> Result<bool> {
+    fn language(&self) -> Result<Language> {
         let Some(path) = &self.output else {
-            return Ok(false);
+            return Ok(Language::Shacl);
         };
         let is_compressed = path.extension().is_some_and(|it| it == "gz" || it == "zst");
         match extension(path).as_str() {
@@ -116,131 +115,111 @@ impl Arguments {
                 Err(Diagnostic::error(format!("shapes cannot be written as {}", path.display()))
                     .help("name the output shapes.ttl for SHACL or shapes.shex for ShEx; a plan goes to --plan"))
             }
-            other => Ok(["shex", "shexc"].contains(&other)),
+            "shex" | "shexc" => Ok(Language::Shex),
+            _ => Ok(Language::Shacl),
         }
     }
 
-    fn least_sharing(&self) -> Option<u64> {
-        self.plan.as_ref().map(|_| self.min_shared)
-    }
-
-    /// Returns the lines that say what was written.
-    fn learn_from_data(
-        &self,
-        is_shex: bool,
-        console: &Console,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<String>> {
+    fn learn_from_data(&self, language: Language, console: &Console) -> Result<()> {
         let own = &self.from_data;
         let mut inputs = Vec::from_iter(self.data.iter().chain(&own.pattern).cloned());
-        let mut queries = Vec::new();
-        match own.query.as_deref() {
-            Some(text) if text.contains('{') => queries.push(argument("--query", text)),
+        let query = match own.query.as_deref() {
+            Some(text) if text.contains('{') => Some(InputFile::text("--query", text)),
             Some(path) => {
-                let source = read_source(Path::new(path), warnings)?;
-                queries.push(source.span(0..source.text.len()));
                 inputs.push(path.into());
+                Some(InputFile::path(path))
             }
-            None => {}
-        }
+            None => None,
+        };
         let outputs = Outputs::create(self, &inputs)?;
-        let spans = |flag, texts: &[String]| texts.iter().map(|it| argument(flag, it)).collect();
-        let error_rate = own.error_rate.unwrap_or(0.0);
-        let request = Request {
-            files: self.data.clone(),
-            selection: Selection {
-                classes: spans("--class", &own.class),
-                added: spans("--node", &own.node),
-                left_out: spans("--except", &own.except),
-                queries,
-                ..Selection::default()
-            },
-            pattern: (own.pattern.as_ref().map(|path| Input::open(path, warnings))).transpose()?,
-            error_rate,
-            value_error_rate: own.value_error_rate.unwrap_or(error_rate),
-            wants_statistics: own.stats,
-            least_sharing: self.least_sharing(),
+        let defaults = InferOptions::default();
+        let options = InferOptions {
+            error_rate: own.error_rate.unwrap_or(defaults.error_rate),
+            value_error_rate: own.value_error_rate,
+            pattern_file: own.pattern.as_ref().map(InputFile::path),
+            twin: self.plan.is_some(),
+            min_shared: self.min_shared,
+            classes: own.class.clone(),
+            query,
+            nodes: own.node.clone(),
+            except: own.except.clone(),
+            statistics: own.stats,
+            ..defaults
         };
-        request.check()?;
-        let inferred = infer(read_data(&self.data, warnings)?, request, warnings)?;
+        let inference = Data::files(InputFile::all(&self.data)).infer(&options)?;
         if own.stats {
-            console.print(&inferred.statistics);
+            console.print(&inference.statistics);
         }
-        let shapes = if is_shex {
-            inferred.shex
-        } else {
-            inferred.shacl
+        console.warn(&inference.warnings);
+        let shapes = match language {
+            Language::Shacl => &inference.shacl,
+            Language::Shex => &inference.shex,
         };
-        outputs.put(&shapes, inferred.shape_count, inferred.twin)
+        outputs.put(shapes, inference.twin.as_ref())?;
+        self.report(inference.shape_count, inference.twin.as_ref(), console);
+        Ok(())
     }
 
-    fn derive_from_mapping(&self, warnings: &mut Vec<Diagnostic>) -> Result<Vec<String>> {
-        let files = self.rml.iter().map(|path| Input::open(path, warnings));
-        let graph = read_located(files.collect::<Result<Vec<_>>>()?)?;
-        let mapping = rml::read::mapping(&graph, &self.rml, self.base.as_ref(), warnings)?;
-        let outputs = Outputs::create(self, &[self.rml.clone(), mapping.files()].concat())?;
-        let derived = rml::derive(&mapping, !self.no_sources, self.least_sharing(), warnings)?;
-        outputs.put(&derived.shacl, derived.shape_count, derived.twin)
+    fn derive_from_mapping(&self, console: &Console) -> Result<()> {
+        let options = MappingOptions {
+            base: self.base.clone(),
+            read_sources: !self.no_sources,
+            twin: self.plan.is_some(),
+            min_shared: self.min_shared,
+        };
+        let mapping = Mapping::open(&InputFile::all(&self.rml), &options)?;
+        let outputs = Outputs::create(self, &mapping.files())?;
+        let derivation = mapping.derive()?;
+        console.warn(&derivation.warnings);
+        outputs.put(&derivation.shacl, derivation.twin.as_ref())?;
+        self.report(derivation.shape_count, derivation.twin.as_ref(), console);
+        Ok(())
     }
-}
 
-/// A name or a query from the command line, as text that messages can point into.
-fn argument(flag: &str, text: &str) -> Span {
-    Source::new(flag, text).span(0..text.len())
+    fn report(&self, shape_count: usize, twin: Option<&Plan>, console: &Console) {
+        if let Some(path) = &self.output {
+            console.say(&format!(
+                "wrote {}: {}",
+                path.display(),
+                counted(shape_count, "shape")
+            ));
+        }
+        if let Some((path, twin)) = self.plan.as_ref().zip(twin) {
+            let kinds = counted(twin.kind_count(), "kind");
+            let commands = counted(twin.command_count(), "command");
+            console.say(&format!("wrote {}: {kinds}, {commands}", path.display()));
+        }
+    }
 }
 
 /// Opened before the work, so that a bad path is found at once.
-struct Outputs<'a> {
-    arguments: &'a Arguments,
+struct Outputs {
     shapes: Output,
     plan: Option<Output>,
 }
 
-impl<'a> Outputs<'a> {
-    fn create(arguments: &'a Arguments, inputs: &[PathBuf]) -> Result<Self> {
+impl Outputs {
+    fn create(arguments: &Arguments, inputs: &[PathBuf]) -> Result<Self> {
         let shapes = arguments.output.as_deref().unwrap_or(Path::new("-"));
         let plan = arguments.plan.as_deref();
-        let place = |path: &Path| {
-            let path = std::path::absolute(path).ok()?;
-            let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-            path.canonicalize().ok().or_else(in_folder)
-        };
-        let is_device = shapes.exists() && !shapes.is_file();
-        if !is_device
-            && plan
-                .and_then(place)
-                .is_some_and(|plan| Some(plan) == place(shapes))
-        {
+        if plan.is_some_and(|plan| is_one_place(shapes, plan)) {
             return Err(
                 Diagnostic::error("the shapes and the plan would go to the same place")
                     .help("give -o and --plan a file each"),
             );
         }
         Ok(Self {
-            arguments,
             shapes: Output::create(Some(shapes), inputs)?,
-            plan: (plan.map(|path| Output::create(Some(path), inputs))).transpose()?,
+            plan: plan
+                .map(|path| Output::create(Some(path), inputs))
+                .transpose()?,
         })
     }
 
-    fn put(self, shapes: &str, shape_count: usize, twin: Option<Plan>) -> Result<Vec<String>> {
-        let twin = twin.map(runnable).transpose()?;
-        let mut lines = Vec::new();
-        if let (Some(output), Some(path), Some(twin)) = (self.plan, &self.arguments.plan, twin) {
+    fn put(self, shapes: &str, twin: Option<&Plan>) -> Result<()> {
+        if let Some((output, twin)) = self.plan.zip(twin) {
             output.put(twin.to_string().as_bytes())?;
-            let (kinds, commands) = (twin.tree.kinds().count(), twin.tree.commands().len());
-            lines.push(format!(
-                "wrote {}: {}, {}",
-                path.display(),
-                counted(kinds, "kind"),
-                counted(commands, "command")
-            ));
         }
-        self.shapes.put(shapes.as_bytes())?;
-        if let Some(path) = &self.arguments.output {
-            let count = counted(shape_count, "shape");
-            lines.insert(0, format!("wrote {}: {count}", path.display()));
-        }
-        Ok(lines)
+        self.shapes.put(shapes.as_bytes())
     }
 }

@@ -5,12 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::console::Console;
-use crate::api::plan::{CompileOptions, Plan, refuse_warnings};
-use crate::api::run::RunOptions;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::program::Program;
-use crate::rdf::input::extension;
-use crate::shacl::compile::Fill;
+use crate::api::{
+    CompileOptions, Compression, Diagnostic, Fill, Format, Plan, Result, Run, RunOptions,
+    extension, refuse_warnings,
+};
 
 #[derive(clap::Args)]
 pub struct Inputs {
@@ -64,10 +62,14 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
         values
             .iter()
             .find(|(known, _)| *known == name)
-            .unwrap_or(&values[0])
+            .expect("clap allows only these")
             .1
     };
     PossibleValuesParser::new(values.iter().map(|(name, _)| *name)).map(named)
+}
+
+pub fn format(text: &str) -> Result<(Format, Compression), String> {
+    Format::parse(text).map_err(|error| error.to_string())
 }
 
 fn scale(text: &str) -> Result<f64, String> {
@@ -115,10 +117,10 @@ impl Inputs {
     }
 
     /// Shows the warnings.
-    pub fn program(&self, plan: &Plan, options: &RunOptions, console: &Console) -> Result<Program> {
-        let mut warnings = Vec::new();
-        let program = plan.program(options, &mut warnings)?;
-        self.warn(&warnings, console).map(|()| program)
+    pub fn prepare(&self, plan: &Plan, options: &RunOptions, console: &Console) -> Result<Run> {
+        let run = plan.prepare(options)?;
+        self.warn(run.warnings(), console)?;
+        Ok(run)
     }
 
     /// Shows the warnings, or with `--strict` fails on them.
@@ -138,15 +140,5 @@ impl Inputs {
             .map(|name| name.to_string_lossy())
             .collect::<Vec<_>>()
             .join(", ")
-    }
-
-    /// All files that were read.
-    pub fn files(&self, program: &Program) -> Vec<PathBuf> {
-        self.inputs
-            .iter()
-            .chain(&self.data)
-            .chain(&program.files)
-            .cloned()
-            .collect()
     }
 }

@@ -1,4 +1,6 @@
 //! The command line: arguments, messages and exit codes.
+//!
+//! A subcommand turns its arguments into a call of `api`, and prints what comes back.
 
 mod check;
 mod compile;
@@ -15,10 +17,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::api::on_large_stack;
-use crate::diagnostic::Result;
-use crate::output::file::{Output, remove_unfinished};
-use console::Console;
+use crate::api::{Output, Result, on_large_stack, remove_unfinished};
+use console::{Console, Verdict};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,9 +35,8 @@ Exit status: 0 done, 1 the data does not conform, 2 refused or failed, 130 inter
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-    /// Print no progress, warnings or summary
-    #[arg(short, long, global = true)]
-    quiet: bool,
+    #[command(flatten)]
+    console: Console,
 }
 
 #[derive(Subcommand)]
@@ -64,17 +63,9 @@ enum Command {
     },
 }
 
-/// How a command that did not fail ended.
-#[derive(PartialEq)]
-enum Verdict {
-    Done,
-    DoesNotConform,
-}
-
 /// The `graphplan` binary. Not part of the library's supported interface.
 pub fn main() -> ExitCode {
-    let Arguments { command, quiet } = Arguments::parse();
-    let console = Console::new(quiet);
+    let Arguments { command, console } = Arguments::parse();
     // Without a handler a signal still ends the process; only a named temporary file would stay.
     ctrlc::try_set_handler(|| {
         remove_unfinished();
@@ -86,6 +77,7 @@ pub fn main() -> ExitCode {
         Ok(Verdict::DoesNotConform) => ExitCode::from(1),
         Err(error) if error.io_kind() == Some(ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
         Err(error) => {
+            console.warn(error.earlier_warnings());
             console.show(&error);
             ExitCode::from(2)
         }
@@ -104,9 +96,8 @@ fn execute(command: Command, console: &Console) -> Result<Verdict> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "graphplan", &mut script);
-            Output::create(None, &[])?
-                .put(&script)
-                .map(|()| Verdict::Done)
+            Output::create(None, &[])?.put(&script)?;
+            Ok(Verdict::Done)
         }
     }
 }

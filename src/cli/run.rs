@@ -4,19 +4,13 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use indicatif::ProgressBar;
 use oxrdf::NamedNode;
 
-use super::Verdict;
-use super::console::{self, Console, STEPS, grouped};
-use super::inputs::{Inputs, Size, one_of};
-use crate::api::run::RunOptions;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::engine::report::Report;
-use crate::engine::{self, Settings};
-use crate::output::file::Output;
-use crate::output::format::{Compression, Format};
-use crate::program::optimize::Cache;
-use crate::rdf::input::extension;
+use super::console::{Console, STEPS, Verdict};
+use super::inputs::{Inputs, Size, format, one_of};
+use crate::api::figures::{bytes, counted, grouped, rate, table};
+use crate::api::{Cache, CommandStats, Compression, Format, Result, RunOptions};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -53,14 +47,6 @@ pub struct Arguments {
     stats: bool,
 }
 
-pub fn format(text: &str) -> Result<(Format, Compression), String> {
-    let path = PathBuf::from(format!("output.{text}"));
-    let format = Format::named(text)
-        .or(Format::of_path(&path))
-        .ok_or_else(|| format!("the formats are {}", Format::EXTENSIONS))?;
-    Ok((format, Compression::of_path(&path)))
-}
-
 fn shard(text: &str) -> Result<(u64, u64), String> {
     let parts = text
         .split_once('/')
@@ -71,106 +57,87 @@ fn shard(text: &str) -> Result<(u64, u64), String> {
 impl Arguments {
     fn options(&self) -> Result<RunOptions> {
         let path = self.output.clone().unwrap_or_default();
-        let (format, compression) = match (self.format, Format::of_path(&path)) {
-            (Some((format, Compression::None)), _) | (None, Some(format)) => {
-                (format, Compression::of_path(&path))
-            }
-            (Some(given), _) => given,
-            (None, None) if extension(&path).is_empty() || (path.exists() && !path.is_file()) => {
-                (Format::Turtle, Compression::of_path(&path))
-            }
-            (None, None) => {
-                return Err(Diagnostic::error(format!(
-                    "the extension of {} names no format",
-                    path.display()
-                ))
-                .help(format!(
+        let (format, compression) = match self.format {
+            Some((format, Compression::None)) => (format, Compression::of_path(&path)),
+            Some(given) => given,
+            None => Format::for_file(&path).map_err(|error| {
+                error.help(format!(
                     "the extensions are {}; or give --format",
                     Format::EXTENSIONS
-                )));
-            }
+                ))
+            })?,
         };
-        let (graph, threads, shard, cache) =
-            (self.graph.clone(), self.threads, self.shard, self.cache);
         Ok(RunOptions {
             format,
             compression,
-            graph,
-            threads,
-            shard,
-            cache,
+            graph: self.graph.clone(),
+            threads: self.threads,
+            shard: self.shard,
+            cache: self.cache,
+            stats: self.stats,
             ..self.size.options()
         })
     }
 }
 
 pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
-    let (started, options) = (Instant::now(), arguments.options()?);
-    let settings = Settings {
-        is_timed: arguments.stats,
-        ..options.settings()?
+    let started = Instant::now();
+    let options = arguments.options()?;
+    options.check()?;
+    let plan = arguments.inputs.plan(console)?;
+    let run = arguments.inputs.prepare(&plan, &options, console)?;
+    let mut output = run.output(arguments.output.as_deref())?;
+    let is_data_on_screen = arguments.output.is_none() && std::io::stdout().is_terminal();
+    let bar = if is_data_on_screen {
+        ProgressBar::hidden()
+    } else {
+        console.progress_bar()
     };
-    let program = arguments
-        .inputs
-        .program(&arguments.inputs.plan(console)?, &options, console)?;
-    let mut output = Output::create(
-        arguments.output.as_deref(),
-        &arguments.inputs.files(&program),
-    )?;
-    let bar = console.progress_bar(arguments.output.is_some() || !std::io::stdout().is_terminal());
-    let report = engine::run(program, &settings, &mut output, &mut |progress| {
-        if !bar.is_hidden() && (progress.share * STEPS as f64) as u64 > bar.position() {
-            bar.set_position((progress.share * STEPS as f64) as u64);
-            bar.set_message(format!(
-                "{}  {}",
-                console::bytes(progress.bytes),
-                console::rate(progress.triples, started.elapsed())
-            ));
+    let summary = run.write(&mut output, |progress| {
+        let step = (progress.share * STEPS as f64) as u64;
+        if !bar.is_hidden() && step > bar.position() {
+            bar.set_position(step);
+            let speed = rate(progress.triples, started.elapsed());
+            bar.set_message(format!("{}  {speed}", bytes(progress.bytes)));
         }
     });
     bar.finish_and_clear();
-    let report = report?;
-    arguments.inputs.warn(&report.warnings, console)?;
+    let summary = summary?;
+    arguments.inputs.warn(&summary.warnings, console)?;
     output.finish()?;
     if arguments.stats {
-        console.print(&statistics(&report));
+        console.print(&statistics(&summary.commands));
     }
-    let (triples, bytes, time) = (
-        console::counted(report.triples, "triple"),
-        console::bytes(report.bytes),
-        started.elapsed(),
-    );
+    let time = started.elapsed();
     console.say(&format!(
-        "wrote {triples} ({bytes}) in {:.2} s, {}",
+        "wrote {} ({}) in {:.2} s, {}",
+        counted(summary.triples, "triple"),
+        bytes(summary.bytes),
         time.as_secs_f64(),
-        console::rate(report.triples, time)
+        rate(summary.triples, time)
     ));
     Ok(Verdict::Done)
 }
 
-fn statistics(report: &Report) -> String {
-    let mut rows = vec![
-        [
-            "seconds",
-            "triples",
-            "queries",
-            "cache hits",
-            "peak cache",
-            "command",
-        ]
-        .map(String::from)
-        .to_vec(),
+fn statistics(commands: &[CommandStats]) -> String {
+    let headings = [
+        "seconds",
+        "triples",
+        "queries",
+        "cache hits",
+        "peak cache",
+        "command",
     ];
-    for (text, tally) in &report.commands {
-        let figures = [tally.triples, tally.queries, tally.hits].map(grouped);
-        let time = format!("{:.3}", tally.time.as_secs_f64());
-        rows.push(
-            [time]
-                .into_iter()
-                .chain(figures)
-                .chain([console::bytes(tally.cache_bytes), text.clone()])
-                .collect(),
-        );
+    let mut rows = vec![headings.map(String::from).to_vec()];
+    for command in commands {
+        rows.push(vec![
+            format!("{:.3}", command.time.as_secs_f64()),
+            grouped(command.triples),
+            grouped(command.queries),
+            grouped(command.cache_hits),
+            bytes(command.cache_bytes),
+            command.text.clone(),
+        ]);
     }
-    console::table(&rows)
+    table(&rows)
 }

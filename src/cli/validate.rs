@@ -2,14 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::Verdict;
-use super::console::{Console, counted};
-use crate::api::validation::Validation;
-use crate::diagnostic::{Diagnostic, Result};
-use crate::output::file::Output;
-use crate::output::format::{Compression, Format};
-use crate::rdf::input::Input;
-use crate::rdf::read::read_data;
+use super::console::{Console, Verdict};
+use crate::api::figures::{counted, grouped};
+use crate::api::{
+    Compression, ConsistencyOptions, Data, Diagnostic, Format, InputFile, Output, Result,
+    Validation,
+};
 
 /// How many failing constraints are shown; the report has all.
 const MOST_SHOWN: usize = 25;
@@ -65,8 +63,7 @@ impl Allowances {
 
 pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
     if !arguments.ontology.is_empty() {
-        let (data, ontology) = (&arguments.data, &arguments.ontology);
-        return super::ontology::validate(data, ontology, arguments.unique_names, console);
+        return check_consistency(arguments, console);
     }
     if let Some(path) = &arguments.report
         && (Format::of_path(path).is_some_and(|format| format != Format::Turtle)
@@ -78,19 +75,14 @@ pub fn execute(arguments: &Arguments, console: &Console) -> Result<Verdict> {
         ))
         .help("give it the extension .ttl"));
     }
-    let mut warnings = Vec::new();
     let inputs = [&arguments.data[..], &arguments.shapes[..]].concat();
     let output = arguments
         .report
         .as_deref()
         .map(|path| Output::create(Some(path), &inputs))
         .transpose()?;
-    let shapes = arguments
-        .shapes
-        .iter()
-        .map(|path| Input::open(path, &mut warnings))
-        .collect::<Result<_>>()?;
-    let validation = Validation::new(read_data(&arguments.data, &mut warnings)?, shapes, warnings)?;
+    let data = Data::files(InputFile::all(&arguments.data));
+    let validation = data.validate(&InputFile::all(&arguments.shapes))?;
     let validation = arguments.allowances.grant(validation);
     console.warn(validation.warnings());
     if let Some(output) = output {
@@ -106,11 +98,10 @@ pub fn conclude(
     origin: &str,
     console: &Console,
 ) -> Result<Verdict> {
-    let results = validation.results();
-    let mut summary = counted(results.data.facts().len(), "triple") + origin;
+    let mut summary = counted(validation.triple_count(), "triple") + origin;
     console.warn(&failures[..failures.len().min(MOST_SHOWN)]);
     if !failures.is_empty() {
-        let findings = counted(results.outcome.findings.len(), "result");
+        let findings = counted(validation.result_count(), "result");
         let constraints = counted(failures.len(), "constraint");
         summary = format!("{findings} from {constraints} in {summary}");
     }
@@ -151,4 +142,35 @@ fn incomplete(unchecked: &[Diagnostic]) -> Diagnostic {
         message += &format!("\nand {} more", unchecked.len() - MOST_SHOWN);
     }
     Diagnostic::error(message).help("with --allow-unchecked, what was checked decides")
+}
+
+fn check_consistency(arguments: &Arguments, console: &Console) -> Result<Verdict> {
+    let options = ConsistencyOptions {
+        unique_names: arguments.unique_names,
+    };
+    let data = Data::files(InputFile::all(&arguments.data));
+    let found = data.check_consistency(&InputFile::all(&arguments.ontology), &options)?;
+    console.warn(&found.warnings);
+    let triples = counted(found.triples, "triple");
+    if found.failures.is_empty() {
+        console.say(&format!("consistent: {triples}"));
+        return Ok(Verdict::Done);
+    }
+    let axioms = found.failures.len();
+    console.warn(&found.failures[..axioms.min(MOST_SHOWN)]);
+    let mut summary = format!(
+        "inconsistent: {} {} with {} in {triples}",
+        grouped(found.clashes as u64),
+        if found.clashes == 1 {
+            "clash"
+        } else {
+            "clashes"
+        },
+        counted(axioms, "axiom"),
+    );
+    if axioms > MOST_SHOWN {
+        summary += &format!("; the first {MOST_SHOWN} are shown");
+    }
+    console.say(&summary);
+    Ok(Verdict::DoesNotConform)
 }

@@ -103,6 +103,7 @@ struct Details {
     labels: Vec<LabeledSpan>,
     citations: Vec<String>,
     related: Vec<Diagnostic>,
+    earlier_warnings: Vec<Diagnostic>,
 }
 
 impl Diagnostic {
@@ -193,6 +194,16 @@ impl Diagnostic {
     pub(crate) fn with_related(mut self, others: impl IntoIterator<Item = Diagnostic>) -> Self {
         self.0.related.extend(others);
         self
+    }
+
+    pub(crate) fn after(mut self, warnings: &[Diagnostic]) -> Self {
+        self.0.earlier_warnings = warnings.to_vec();
+        self
+    }
+
+    /// For the error of an inference: what it had warned of by then, which may be the cause.
+    pub fn earlier_warnings(&self) -> &[Diagnostic] {
+        &self.0.earlier_warnings
     }
 
     /// Itself, and then each related one.

@@ -3,7 +3,6 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::twin::counts::Counts;
 use crate::rdf::graph::Graph;
 use crate::rdf::terms::TermId;
 
@@ -45,7 +44,8 @@ impl Column {
     /// Each node that has values, by its position.
     pub fn holders(&self) -> impl Iterator<Item = (usize, &[TermId])> {
         self.holders.iter().scan(0, |start, &(position, end)| {
-            let values = &self.values[std::mem::replace(start, end as usize)..end as usize];
+            let values = &self.values[*start..end as usize];
+            *start = end as usize;
             Some((position as usize, values))
         })
     }
@@ -57,12 +57,6 @@ impl Column {
             let own = holders.next_if(|(holder, _)| *holder == position);
             own.map_or(&[][..], |(_, values)| values)
         })
-    }
-
-    /// How many values each of the `nodes` has.
-    pub fn counts(&self, nodes: usize) -> Counts {
-        let counts: Counts = self.holders().map(|(_, values)| values.len()).collect();
-        counts.padded_to(nodes as u64)
     }
 }
 

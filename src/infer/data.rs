@@ -59,7 +59,9 @@ impl<'a> Data<'a> {
     }
 
     fn gather_types(&mut self) {
-        let (graph, mut types, mut sizes) = (self.graph, Vec::new(), vec![0]);
+        let graph = self.graph;
+        let mut types = Vec::new();
+        let mut sizes = vec![0];
         for node in self.terms() {
             types.clear();
             let facts = graph.outgoing(node);
@@ -76,8 +78,12 @@ impl<'a> Data<'a> {
             self.type_set_of[node as usize] = set as u32;
         }
         for ((types, ancestry), size) in self.type_sets.iter().zip(sizes) {
-            (types.iter()).for_each(|&class| *self.classes.entry(class).or_default() += size);
-            (ancestry.iter()).for_each(|&class| *self.extents.entry(class).or_default() += size);
+            for &class in types {
+                *self.classes.entry(class).or_default() += size;
+            }
+            for &class in ancestry {
+                *self.extents.entry(class).or_default() += size;
+            }
         }
     }
 
@@ -130,15 +136,18 @@ impl<'a> Data<'a> {
         self.type_set_of[node as usize] as usize
     }
 
-    /// The node's types, and those with all classes above them.
-    pub fn types(&self, node: TermId) -> (&[TermId], &IndexSet<TermId>) {
-        let set = self.type_set(node);
-        let types = self.type_sets.get_index(set).map_or(&[][..], |it| it.0);
-        (types, &self.type_sets[set])
+    pub fn types(&self, node: TermId) -> &[TermId] {
+        let set = self.type_sets.get_index(self.type_set(node));
+        set.expect("each node's set was inserted").0
+    }
+
+    /// The node's types and all classes above them.
+    pub fn ancestry(&self, node: TermId) -> &IndexSet<TermId> {
+        &self.type_sets[self.type_set(node)]
     }
 
     pub fn is_instance(&self, node: TermId, class: TermId) -> bool {
-        self.types(node).1.contains(&class)
+        self.ancestry(node).contains(&class)
     }
 
     pub fn extent(&self, class: TermId) -> u64 {

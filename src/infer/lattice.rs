@@ -74,7 +74,8 @@ impl Lattice {
         let declared: Vec<&str> = (prefixes.iter().map(|(_, namespace)| namespace))
             .filter(|namespace| !namespace.is_empty() && !namespace.ends_with(['/', '#']))
             .collect();
-        let (mut namespaces, mut datatypes) = (FxHashMap::default(), FxHashMap::default());
+        let mut namespaces = FxHashMap::default();
+        let mut datatypes = FxHashMap::default();
         for term in terms.iter() {
             let range = match term {
                 Term::BlankNode(_) => BLANK,
@@ -92,7 +93,9 @@ impl Lattice {
 
     fn add(&mut self, range: Range, parent: RangeId) -> RangeId {
         let (id, is_new) = self.ranges.insert_full(range);
-        self.parents.extend(is_new.then_some(parent));
+        if is_new {
+            self.parents.push(parent);
+        }
         id as RangeId
     }
 
@@ -125,7 +128,9 @@ impl Lattice {
 
     fn drop_small_namespaces(&mut self, least_iris: u64) {
         let mut sizes = vec![0u64; self.parents.len()];
-        self.above.iter().for_each(|&id| sizes[id as usize] += 1);
+        for &id in &self.above {
+            sizes[id as usize] += 1;
+        }
         for id in (1..sizes.len()).rev() {
             sizes[self.parents[id] as usize] += sizes[id];
         }
@@ -158,7 +163,9 @@ impl Lattice {
     pub fn blur(&mut self, terms: &[TermId]) -> RangeId {
         let ranges = terms.iter().map(|&term| self.above(term));
         let common = ranges.reduce(|a, b| self.join(a, b)).unwrap_or(ANY);
-        (terms.iter()).for_each(|&term| self.above[term as usize] = common);
+        for &term in terms {
+            self.above[term as usize] = common;
+        }
         common
     }
 
@@ -286,7 +293,8 @@ impl Cardinality {
     pub fn consensus([none, one, several]: [usize; 3], error_rate: f64) -> Self {
         let voters = none + one + several;
         let needed = voters - dissent(voters, error_rate);
-        let (optional, repeated) = (one + none, one + several);
+        let optional = one + none;
+        let repeated = one + several;
         // Of two that suffice the less accepted wins, and a tie goes to their join.
         let (is_optional, is_repeated) = match (optional >= needed, repeated >= needed) {
             _ if one >= needed => (false, false),
@@ -326,7 +334,8 @@ mod tests {
         let [org, com] = ["org", "com"]
             .map(|end| terms.intern(NamedNode::new_unchecked(format!("http://ex.{end}/a"))));
         let lattice = Lattice::new(&terms, &Prefixes::default(), 0);
-        let (org, com) = (lattice.above(org), lattice.above(com));
+        let org = lattice.above(org);
+        let com = lattice.above(com);
         let votes = [(LITERAL, 2), (BLANK, 1), (IRI, 2), (com, 5), (org, 10)]
             .map(|(range, count)| vec![Vote::Range(range); count])
             .concat();

@@ -4,8 +4,10 @@
 //! Fernández Álvarez and Labra Gayo, 2019).
 
 pub(crate) mod column;
+pub(crate) mod counts;
 mod data;
 pub(crate) mod lattice;
+mod learn;
 pub(crate) mod names;
 mod ontology;
 mod parse;
@@ -32,10 +34,12 @@ use crate::rdf::read::read_located;
 use crate::rdf::vocab::local_name;
 use crate::shacl::write;
 use data::Data;
+use learn::Builder;
 use names::{Names, SHAPES, word};
 use pattern::{Outline, Pattern};
 use sample::{Selection, class_called, find_class};
-use schema::{Builder, Shape};
+use schema::Shape;
+use twin::observe::{Extent, observe};
 
 pub struct Request {
     /// The files that the data came from, for messages.
@@ -95,7 +99,11 @@ pub fn infer(
     graph.prefixes = prefixes;
 
     let data = Data::new(&graph, request.least_sharing);
-    let is_whole = outlines.is_none() && request.selection.is_empty();
+    let extent = if outlines.is_none() && request.selection.is_empty() {
+        Extent::WholeGraph
+    } else {
+        Extent::Samples
+    };
     let outlines = match outlines {
         Some(outlines) => completed(outlines, &request.selection, &data)?,
         None => uniform_outlines(&request.selection, &data)?,
@@ -122,7 +130,7 @@ pub fn infer(
         for outline in &outlines {
             left_out.extend(outline.selection.left_out(&data, &graph.prefixes)?);
         }
-        let model = twin::observe(&data, &schema, is_whole, &left_out)?;
+        let model = observe(&data, &schema, extent, &left_out)?;
         twin = Some(model.into_plan(least_sharing));
     }
     let header = [format!(
@@ -134,9 +142,10 @@ pub fn infer(
         shacl: write::turtle(&to_shacl::shapes(&data, &schema)?, &header),
         shex: to_shex::compact(&data, &schema, &header),
         shape_count: schema.len(),
-        statistics: match request.wants_statistics {
-            true => stats::report(&schema),
-            false => String::new(),
+        statistics: if request.wants_statistics {
+            stats::report(&schema)
+        } else {
+            String::new()
         },
         twin,
     })
@@ -150,7 +159,9 @@ fn read_outlines(input: Input, prefixes: &mut Prefixes) -> Result<Vec<Outline>> 
     }
     let name = input.name.clone();
     let ontology = read_located([input])?;
-    (ontology.prefixes.iter()).for_each(|(name, namespace)| prefixes.offer(name, namespace));
+    for (name, namespace) in ontology.prefixes.iter() {
+        prefixes.offer(name, namespace);
+    }
     ontology::outlines(&ontology, &name)
 }
 
@@ -228,7 +239,8 @@ fn completed(mut outlines: Vec<Outline>, chosen: &Selection, data: &Data) -> Res
 }
 
 fn fill(outlines: &[Outline], builder: &mut Builder) -> Result<()> {
-    let (data, mut empty) = (builder.data, Vec::new());
+    let data = builder.data;
+    let mut empty = Vec::new();
     for outline in outlines {
         builder.names.fresh(outline.label.as_str());
     }
@@ -256,12 +268,13 @@ fn fill(outlines: &[Outline], builder: &mut Builder) -> Result<()> {
             &outline.pattern,
         );
     }
-    match builder.shapes.is_empty() {
-        true => Err(
+    if builder.shapes.is_empty() {
+        Err(
             Diagnostic::error(format!("no sample has any node: {}", some_of(&empty, 8)))
                 .help(EMPTY_HELP),
-        ),
-        false => Ok(()),
+        )
+    } else {
+        Ok(())
     }
 }
 

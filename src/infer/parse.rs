@@ -133,7 +133,8 @@ impl<'a> Parser<'a> {
             let (Some(filter), Some(holder)) = (parts.next(), parts.next()) else {
                 continue;
             };
-            let (span, filter) = (self.span(&filter), self.filter(filter)?);
+            let span = self.span(&filter);
+            let filter = self.filter(filter)?;
             if let Some((.., first)) = pattern.constraints.iter().find(|it| it.0 == filter) {
                 return Err(twice(
                     "this pattern matches the same predicates",

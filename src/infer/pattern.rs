@@ -42,7 +42,8 @@ pub enum Holder {
 impl Pattern {
     /// `{ iri __ }`, which gives the uniform constraint.
     pub fn uniform() -> Rc<Self> {
-        let (filter, holder) = (Filter::Prefix(String::new()), Holder::Value(Vec::new()));
+        let filter = Filter::Prefix(String::new());
+        let holder = Holder::Value(Vec::new());
         Rc::new(Self {
             constraints: vec![(filter, holder, Span::default())],
         })

@@ -59,7 +59,8 @@ impl Selection {
         for name in &self.classes {
             classes.push(find_class(data, name, prefixes)?);
         }
-        let (mut nodes, mut sample) = (IndexSet::new(), Sample::default());
+        let mut nodes = IndexSet::new();
+        let mut sample = Sample::default();
         for class in classes {
             let before = nodes.len();
             nodes.extend(graph.instances(class));
@@ -92,7 +93,8 @@ impl Selection {
 impl Sample {
     /// SHACL Core has no target for a query, so this looks for another that finds the same nodes.
     fn aim_at(&mut self, data: &Data, listed: &[TermId]) {
-        let (graph, Some(&first)) = (data.graph, listed.first()) else {
+        let graph = data.graph;
+        let Some(&first) = listed.first() else {
             return;
         };
         let is_exact = |&class: &TermId| {
@@ -105,7 +107,7 @@ impl Sample {
                 && data.terms().filter(|&node| has(node)).count() == listed.len()
         };
         let predicates: IndexSet<TermId> = graph.outgoing(first).map(|fact| fact[1]).collect();
-        if let Some(class) = data.types(first).0.iter().copied().find(is_exact) {
+        if let Some(class) = data.types(first).iter().copied().find(is_exact) {
             self.targets.push(Target::Class(data.name(class)));
         } else if let Some(predicate) = predicates.into_iter().find(has_these_subjects) {
             self.targets.push(Target::SubjectsOf(data.name(predicate)));
@@ -165,9 +167,10 @@ pub fn find_class(data: &Data, name: &Span, prefixes: &Prefixes) -> Result<TermI
         .filter(|&class| data.extent(class) > 0)
         .ok_or_else(|| {
             let known = Vec::from_iter(data.classes.keys().map(|&class| data.graph.show(class)));
-            let help = match known.is_empty() {
-                true => "no node has an rdf:type; choose nodes with a query".into(),
-                false => format!("its classes are {}", some_of(&known, 8)),
+            let help = if known.is_empty() {
+                "no node has an rdf:type; choose nodes with a query".into()
+            } else {
+                format!("its classes are {}", some_of(&known, 8))
             };
             Diagnostic::at(name, format!("the data has no instance of {}", name.text()))
                 .help(help)

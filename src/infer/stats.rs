@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::column::Column;
+use super::counts::Counts;
 use super::data::Data;
 use super::lattice::Vote;
 use super::schema::{Object, Shape, TripleConstraint};
@@ -31,7 +32,9 @@ pub fn predicate(
     nodes: usize,
     votes: &[Vote],
 ) -> String {
-    let (graph, counts) = (data.graph, column.counts(nodes));
+    let graph = data.graph;
+    let counts: Counts = column.holders().map(|(_, values)| values.len()).collect();
+    let counts = counts.padded_to(nodes as u64);
     let mut text = format!(
         "  {} {}: on {} nodes ({:.1}%); count least {}, most {}, mean {:.2}\n",
         graph.prefixes.iri(&constraint.predicate),
@@ -101,7 +104,9 @@ pub fn company(columns: &[(String, &Column)], nodes: usize) -> String {
     }
     let holders = |(_, column): &&(String, &Column)| {
         let mut bits = vec![0u64; nodes.div_ceil(64)];
-        (column.holders()).for_each(|(position, _)| bits[position / 64] |= 1 << (position % 64));
+        for (position, _) in column.holders() {
+            bits[position / 64] |= 1 << (position % 64);
+        }
         bits
     };
     let holders = Vec::from_iter(optional.iter().map(holders));
@@ -109,7 +114,8 @@ pub fn company(columns: &[(String, &Column)], nodes: usize) -> String {
         for (j, (b, second)) in optional.iter().enumerate().skip(i + 1) {
             let words = holders[i].iter().zip(&holders[j]);
             let both: usize = words.map(|(x, y)| (x & y).count_ones() as usize).sum();
-            let (with_a, with_b) = (first.holder_count(), second.holder_count());
+            let with_a = first.holder_count();
+            let with_b = second.holder_count();
             text += &match both {
                 0 if with_a + with_b == nodes => format!(
                     "  {a} and {b} exclude each other, and every node has one ({with_a} and {with_b})\n    \

@@ -60,8 +60,8 @@ fn checks(data: &Data, constraint: &TripleConstraint, shapes: &mut Shapes) -> Re
 
 /// `name` is the local name of one of SHACL's six.
 pub fn node_kind(name: &str) -> Check {
-    let kinds = NodeKinds::named(name).map(Test::NodeKind);
-    kinds.map_or(Check::And(Vec::new()), Check::Test)
+    let allowed = NodeKinds::named(name).expect("one of the six node kinds");
+    Check::Test(Test::NodeKind(allowed))
 }
 
 pub fn pattern(regex: String) -> Result<Check> {

@@ -35,9 +35,12 @@ pub fn compact(data: &Data, schema: &[Shape], header: &[String]) -> String {
 }
 
 fn block(data: &Data, schema: &[Shape], shape: &Shape, indent: &str) -> String {
-    let predicate = |constraint: &TripleConstraint| match constraint.predicate == rdf::TYPE {
-        true => "a".into(),
-        false => data.graph.prefixes.iri(&constraint.predicate),
+    let predicate = |constraint: &TripleConstraint| {
+        if constraint.predicate == rdf::TYPE {
+            "a".into()
+        } else {
+            data.graph.prefixes.iri(&constraint.predicate)
+        }
     };
     let widths = shape.constraints.iter().map(|it| predicate(it).len());
     let width = widths
@@ -63,7 +66,8 @@ fn block(data: &Data, schema: &[Shape], shape: &Shape, indent: &str) -> String {
 }
 
 fn object(data: &Data, schema: &[Shape], constraint: &TripleConstraint, indent: &str) -> String {
-    let (graph, prefixes) = (data.graph, &data.graph.prefixes);
+    let graph = data.graph;
+    let prefixes = &data.graph.prefixes;
     let set = |members: &mut dyn Iterator<Item = _>| {
         let mut shown = Vec::from_iter(members.map(|id| graph.show(id)));
         shown.sort_unstable();

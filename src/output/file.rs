@@ -26,6 +26,7 @@ pub fn remove_unfinished() {
     }
 }
 
+/// A file being written, which takes its name only when it is [finished](Self::finish).
 pub struct Output {
     name: String,
     target: Target,
@@ -189,6 +190,17 @@ fn put_in_place(file: &File, temporary: Option<TempPath>, path: &Path) -> io::Re
         None => watched(unnamed::link(file, folder_of(path))?),
     };
     temporary.persist(path).map_err(|error| error.error)
+}
+
+/// Whether two outputs would overwrite each other. A device takes any number.
+pub fn is_one_place(first: &Path, second: &Path) -> bool {
+    let place = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(in_folder)
+    };
+    let is_device = first.exists() && !first.is_file();
+    !is_device && place(first).is_some_and(|first| Some(first) == place(second))
 }
 
 fn builder() -> tempfile::Builder<'static, 'static> {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::diagnostic::{Diagnostic, Result};
 use crate::rdf::input::extension;
 
 /// An RDF syntax to write.
@@ -39,6 +40,31 @@ pub enum Compression {
 impl Format {
     pub(crate) const EXTENSIONS: &str =
         "ttl, nt, nq, trig, jsonld and rdf, each also with .gz or .zst";
+
+    /// The format and compression that a name such as `turtle` or `nt.gz` stands for.
+    pub fn parse(name: &str) -> Result<(Self, Compression), Diagnostic> {
+        let path = Path::new("output").with_extension(name.replace(['/', '\\'], ""));
+        match Self::named(name).or(Self::of_path(&path)) {
+            Some(format) => Ok((format, Compression::of_path(&path))),
+            None => Err(Diagnostic::error(format!(
+                "the formats are {}",
+                Self::EXTENSIONS
+            ))),
+        }
+    }
+
+    /// Those that a file's extension asks for. A device, or a name without one, gets Turtle.
+    pub fn for_file(path: &Path) -> Result<(Self, Compression), Diagnostic> {
+        let is_free = extension(path).is_empty() || (path.exists() && !path.is_file());
+        match Self::of_path(path).or(is_free.then_some(Self::Turtle)) {
+            Some(format) => Ok((format, Compression::of_path(path))),
+            None => Err(Diagnostic::error(format!(
+                "the extension of {} names no format",
+                path.display()
+            ))
+            .help(format!("the extensions are {}", Self::EXTENSIONS))),
+        }
+    }
 
     /// By its extension or its name.
     pub(crate) fn named(name: &str) -> Option<Self> {

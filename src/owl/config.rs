@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use saphyr_parser::{Event, Marker, Parser};
 
 use super::layout::Demand;
-use super::model::Trait;
+use super::traits::Trait;
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 
 /// A commented configuration. Its values are the defaults.
@@ -111,7 +111,7 @@ impl Parameter {
         PARAMETERS
             .iter()
             .position(|(_, it, _)| *it == self)
-            .unwrap_or(0)
+            .expect("every parameter is in the table")
     }
 
     pub fn key(self) -> &'static str {
@@ -174,7 +174,9 @@ impl Config {
     pub fn read(source: &Arc<Source>) -> Result<Self> {
         let mut config = Self(std::array::from_fn(|_| (0.0, None)));
         config.apply(&Source::new("the template", TEMPLATE))?;
-        config.0.iter_mut().for_each(|(_, span)| *span = None);
+        for (_, span) in &mut config.0 {
+            *span = None;
+        }
         config.apply(source)?;
         config.limit(
             Parameter::MaxDepth,
@@ -208,11 +210,10 @@ impl Config {
                     format!("{key} must be {}, and is {found}", domain.expected()),
                 );
                 return Err(
-                    match text.contains([',', ' ', '\'']) || text.ends_with(".000") {
-                        true => {
-                            error.help("write numbers as 30000 or 0.25, without other separators")
-                        }
-                        false => error,
+                    if text.contains([',', ' ', '\'']) || text.ends_with(".000") {
+                        error.help("write numbers as 30000 or 0.25, without other separators")
+                    } else {
+                        error
                     },
                 );
             };
@@ -223,7 +224,8 @@ impl Config {
 
     /// Refuses a value above its bound, or lowers it if it is only a default.
     fn limit(&mut self, value: Parameter, bound: Parameter, why: &str) -> Result<()> {
-        let (found, most) = (self.get(value), self.get(bound));
+        let found = self.get(value);
+        let most = self.get(bound);
         match self.span(value) {
             Some(span) if found > most => {
                 let message = format!(
@@ -295,9 +297,12 @@ fn unknown_key(key: &str, span: &Span) -> Diagnostic {
 
 /// Makes plain spaces of pasted ones, and YAML comments of `//` lines. No character moves.
 fn tidied(text: &str) -> String {
-    let tidy = |line: &str| match line.trim_start().starts_with("//") {
-        true => line.replacen("//", "# ", 1),
-        false => line.to_owned(),
+    let tidy = |line: &str| {
+        if line.trim_start().starts_with("//") {
+            line.replacen("//", "# ", 1)
+        } else {
+            line.to_owned()
+        }
     };
     let spaced = text.replace(|c: char| c.is_whitespace() && !c.is_ascii(), " ");
     spaced.split_inclusive('\n').map(tidy).collect()
@@ -325,7 +330,8 @@ fn entries(source: &Arc<Source>) -> Result<IndexMap<String, (Span, String, Span)
     };
     let mut entries: IndexMap<String, (Span, String, Span)> = IndexMap::new();
     let mut anchors: IndexMap<usize, String> = IndexMap::new();
-    let (mut key, mut is_open) = (None::<(String, Span)>, false);
+    let mut key = None::<(String, Span)>;
+    let mut is_open = false;
     let text = tidied(&source.text);
     for event in Parser::new_from_str(&text) {
         let (event, place) = event.map_err(|error| {

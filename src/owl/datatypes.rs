@@ -209,7 +209,8 @@ fn has_value_of(literal: LiteralRef<'_>, datatype: &NamedNode) -> bool {
 
 /// Tests that only literals in all of the ranges pass, or why there are none.
 pub fn tests_for(ranges: &[&DataRange]) -> Result<Vec<Test>, &'static str> {
-    let (mut tests, mut datatypes) = (Vec::new(), Vec::<NamedNode>::new());
+    let mut tests = Vec::new();
+    let mut datatypes = Vec::<NamedNode>::new();
     for range in ranges.iter().map(|range| range.sampled()) {
         match range {
             DataRange::OneOf(values) => {

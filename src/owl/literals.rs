@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::datatypes::{NO_VALUES, tests_for};
 use super::layout::{GroupId, Groups, Layout};
-use super::model::{ClassId, Classes, Ontology, Role, Trait};
+use super::model::{ClassId, Classes, Ontology, Role};
 use super::selectors::Names;
+use super::traits::Trait;
 use crate::diagnostic::Span;
 use crate::plan::ast::{Amount, Block, Entry, Line};
 use crate::plan::expr::Expr;
@@ -57,15 +58,14 @@ pub fn settle(layout: &Layout, notices: &mut Notices) -> Vec<Values> {
     properties.sort_by_key(|&property| Reverse(ontology.properties[property].above[0].len()));
     let by_type = |group: &super::layout::Group| ontology.entailed(group.types.iter().copied());
     let by_type: Vec<Classes> = layout.groups.iter().map(by_type).collect();
-    let (mut settled, mut taken) = (Vec::new(), FxHashMap::default());
+    let mut settled = Vec::new();
+    let mut taken = FxHashMap::default();
     for property in properties {
         match values(layout, property, &by_type, &mut taken) {
             Ok(values) => settled.push(values),
             Err(reason) => {
-                let (name, span) = (
-                    ontology.property_name(property),
-                    &ontology.properties[property].span,
-                );
+                let name = ontology.property_name(property);
+                let span = &ontology.properties[property].span;
                 notices.add(
                     "these properties get no triples",
                     reason,
@@ -86,7 +86,8 @@ fn values(
     by_type: &[Classes],
     taken: &mut FxHashMap<Role, Groups>,
 ) -> Result<Values, &'static str> {
-    let (ontology, [role, inverse]) = (layout.ontology, Role::both(property));
+    let ontology = layout.ontology;
+    let [role, inverse] = Role::both(property);
     let has_nodes =
         |upper: &Role| upper.side == 1 || ontology.properties[upper.property].has_nodes();
     if ontology.above(role).iter().any(has_nodes) {
@@ -107,7 +108,8 @@ fn values(
     if Domains::new(true, 1).capacity(std::slice::from_ref(&tests)) == 0 {
         return Err(NO_VALUES);
     }
-    let (required, all) = (ontology.required(role), 0..layout.groups.len());
+    let required = ontology.required(role);
+    let all = 0..layout.groups.len();
     let mut holders: Groups = all
         .clone()
         .filter(|&it| by_type[it].is_superset(&required))
@@ -158,7 +160,8 @@ pub fn lines(layout: &Layout, names: &Names, settled: &[Values]) -> IndexMap<Car
             placed.entry(carrier).or_default().push((values, hint));
         }
     }
-    let (ontology, mut domains) = (layout.ontology, Domains::new(true, 1));
+    let ontology = layout.ontology;
+    let mut domains = Domains::new(true, 1);
     let predicate = |values: &Values| ontology.properties[values.property].iri.clone();
     let mut blocks: IndexMap<Carrier, Block> = IndexMap::new();
     for (carrier, entries) in placed {

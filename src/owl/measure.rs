@@ -24,11 +24,11 @@ impl Measure {
         }
     }
 
-    /// A switch only allows something, so it is never missed.
-    pub(super) fn switch(parameter: Parameter, is_on: bool) -> Self {
+    /// A switch is on if anything `uses` it. It only allows something, so it is never missed.
+    pub(super) fn switch(parameter: Parameter, uses: usize) -> Self {
         Self {
             tolerance: 1.0,
-            ..Self::count(parameter, is_on.into())
+            ..Self::count(parameter, uses.min(1))
         }
     }
 
@@ -73,18 +73,19 @@ pub(super) fn of_graph(layout: &Layout) -> Vec<Measure> {
             .map(|&class| ontology.depth(class) as f64);
         depths.sum::<f64>() / group.types.len() as f64
     };
-    let (entities, with_types) = (
-        layout.groups.iter().map(|it| it.size as usize).sum(),
-        sum(&|_| 1.0),
-    );
+    let entities = layout.groups.iter().map(|it| it.size as usize).sum();
+    let with_types = sum(&|_| 1.0);
     let mut triples = vec![0.0; ontology.properties.len()];
     for link in &layout.links {
         triples[link.property] += (link.walked * link.picks) as f64;
     }
-    let mut kinds = ontology.properties.iter();
-    triples.retain(|_| kinds.next().is_some_and(|property| !property.has_literals));
+    let of_links = triples
+        .into_iter()
+        .zip(&ontology.properties)
+        .filter(|(_, property)| !property.has_literals);
+    let triples = Vec::from_iter(of_links.map(|(count, _)| count));
     let total = layout.total() as f64;
-    let is_multityped = typed().any(|group| group.types.len() > 1);
+    let multityped = typed().filter(|group| group.types.len() > 1).count();
     vec![
         Measure::count(Parameter::Entities, entities),
         Measure {
@@ -104,7 +105,7 @@ pub(super) fn of_graph(layout: &Layout) -> Vec<Measure> {
             1,
         ),
         Measure::mean(Parameter::TypeDepth, sum(&depth), with_types),
-        Measure::switch(Parameter::Multityping, is_multityped),
+        Measure::switch(Parameter::Multityping, multityped),
         Measure::mean(
             Parameter::Types,
             sum(&|group| group.types.len() as f64),

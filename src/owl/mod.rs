@@ -10,12 +10,12 @@ mod read;
 pub(crate) mod schema;
 mod selectors;
 mod steering;
+mod traits;
 pub(crate) mod validate;
 mod vocabulary;
 mod write;
 
 use config::Config;
-use layout::Layout;
 use measure::Measure;
 use read::{Purpose, read_ontology};
 
@@ -28,7 +28,7 @@ use crate::sample::stream::Key;
 /// The plan that gives each class of the ontology `$scale` instances.
 pub fn compile(graph: &Graph, name: &str, warnings: &mut Vec<Diagnostic>) -> Result<Plan> {
     let ontology = read_ontology(graph, name, Purpose::Generate, warnings)?;
-    let plan = write::plan(Layout::of_each_class(&ontology)?, name, warnings);
+    let plan = write::plan(layout::of_each_class(&ontology)?, name, warnings);
     // Read back, it is the very plan that `compile` writes, and errors can point into it.
     let source = Source::new(format!("the plan for {name}"), plan.to_string());
     parse(&source, &Plan::default())
@@ -43,7 +43,7 @@ pub fn compile_on_demand(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Plan, Vec<Measure>)> {
     let ontology = read_ontology(graph, name, Purpose::Generate, warnings)?;
-    let layout = Layout::on_demand(&ontology, &config.demand(), Key::seed(seed))?;
+    let layout = layout::on_demand(&ontology, &config.demand(), Key::seed(seed))?;
     let measures = measure::of_graph(&layout);
     warnings.extend(measure::unlinked_entities(&layout, config));
     Ok((write::plan(layout, name, warnings), measures))

@@ -1,10 +1,14 @@
 //! The axioms that graphplan understands, and what follows from them.
+//!
+//! Classes 0 and 1 are `owl:Thing` and `owl:Nothing`. Once [`Ontology::close`] has run, `above` and
+//! `below` are transitive and reflexive, and nothing changes them again.
 
 use std::collections::BTreeSet;
 
 use oxrdf::NamedNode;
 
 use super::datatypes::DataRange;
+use super::traits::Trait;
 use crate::diagnostic::Span;
 use crate::rdf::graph::reachable;
 use crate::rdf::prefixes::Prefixes;
@@ -31,55 +35,6 @@ pub struct Class {
     pub any_of: Vec<ClassId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trait {
-    Reflexive,
-    Transitive,
-    Asymmetric,
-    Irreflexive,
-    Symmetric,
-    Functional,
-    InverseFunctional,
-}
-
-impl Trait {
-    pub const ALL: [Self; 7] = [
-        Self::Reflexive,
-        Self::Transitive,
-        Self::Asymmetric,
-        Self::Irreflexive,
-        Self::Symmetric,
-        Self::Functional,
-        Self::InverseFunctional,
-    ];
-
-    /// The local name of its class in OWL.
-    pub fn name(self) -> String {
-        format!("{self:?}Property")
-    }
-
-    pub fn adjective(self) -> &'static str {
-        match self {
-            Self::Reflexive => "reflexive",
-            Self::Transitive => "transitive",
-            Self::Asymmetric => "asymmetric",
-            Self::Irreflexive => "irreflexive",
-            Self::Symmetric => "symmetric",
-            Self::Functional => "functional",
-            Self::InverseFunctional => "inverse-functional",
-        }
-    }
-
-    /// What the inverse of a property with this trait has.
-    pub fn mirrored(self) -> Self {
-        match self {
-            Self::Functional => Self::InverseFunctional,
-            Self::InverseFunctional => Self::Functional,
-            other => other,
-        }
-    }
-}
-
 /// A property read forwards or backwards. The range of one is the domain of the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Role {
@@ -91,6 +46,15 @@ pub struct Role {
 impl Role {
     pub fn both(property: usize) -> [Self; 2] {
         [0, 1].map(|side| Self { property, side })
+    }
+
+    /// The trait that its property has if the role has this one.
+    pub fn trait_of_property(self, of_role: Trait) -> Trait {
+        if self.side == 0 {
+            of_role
+        } else {
+            of_role.mirrored()
+        }
     }
 
     pub fn inverse(self) -> Self {
@@ -170,7 +134,7 @@ impl Ontology {
 
     /// Where the role is said to have the trait.
     pub fn stated(&self, role: Role, wanted: Trait) -> Option<&Span> {
-        let wanted = [wanted, wanted.mirrored()][role.side];
+        let wanted = role.trait_of_property(wanted);
         let mut traits = self.properties[role.property].traits.iter();
         traits.find(|(it, _)| *it == wanted).map(|(_, span)| span)
     }
@@ -262,9 +226,12 @@ impl Ontology {
 
     fn find_named_parents(&self, class: ClassId) -> Vec<ClassId> {
         let is_named = |class: ClassId| self.classes[class].iri.is_some();
-        let through_expressions = |at: ClassId| match at == class || !is_named(at) {
-            true => self.classes[at].parents.clone(),
-            false => Vec::new(),
+        let through_expressions = |at: ClassId| {
+            if at == class || !is_named(at) {
+                self.classes[at].parents.clone()
+            } else {
+                Vec::new()
+            }
         };
         let mut parents: Vec<ClassId> = reachable([class], through_expressions)
             .into_iter()
@@ -287,13 +254,18 @@ impl Ontology {
 
     /// The fewest steps up to `owl:Thing`.
     pub fn depth(&self, class: ClassId) -> usize {
-        let (mut seen, mut layer, mut depth) = (Classes::from([class]), vec![class], 0);
+        let mut seen = Classes::from([class]);
+        let mut layer = Classes::from([class]);
+        let mut depth = 0;
         while !layer.is_empty() && !seen.contains(&THING) {
             let parents = layer
                 .iter()
-                .flat_map(|&class| &self.classes[class].named_parents)
-                .copied();
-            layer = parents.filter(|&parent| seen.insert(parent)).collect();
+                .flat_map(|&class| &self.classes[class].named_parents);
+            layer = parents
+                .copied()
+                .filter(|parent| !seen.contains(parent))
+                .collect();
+            seen.extend(&layer);
             depth += 1;
         }
         depth

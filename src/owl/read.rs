@@ -5,7 +5,8 @@ use oxrdf::{NamedNode, Term};
 use rustc_hash::FxHashMap;
 
 use super::datatypes::{DataRange, is_data_range};
-use super::model::*;
+use super::model::{Class, ClassId, NOTHING, Ontology, Property, Role, THING};
+use super::traits::Trait;
 use super::vocabulary::{self, Axiom, is_built_in, owl};
 use crate::diagnostic::{Diagnostic, Result, Span, closest};
 use crate::rdf::graph::{Fact, Graph};
@@ -62,17 +63,17 @@ pub fn read_ontology(
         notices: Notices::default(),
     };
     for (class, local) in [(THING, "Thing"), (NOTHING, "Nothing")] {
-        reader
-            .classes
-            .extend(graph.id(&owl(local)).zip(Some(class)));
+        if let Some(term) = graph.id(&owl(local)) {
+            reader.classes.insert(term, class);
+        }
         reader.ontology.classes.push(Class {
             iri: Some(owl(local)),
             ..Class::default()
         });
     }
-    reader
-        .classes
-        .extend(graph.id(rdfs::RESOURCE).zip(Some(THING)));
+    if let Some(term) = graph.id(rdfs::RESOURCE) {
+        reader.classes.insert(term, THING);
+    }
     reader.separate(NOTHING, NOTHING, &Span::default());
     for (at, fact) in graph.facts().iter().enumerate() {
         reader.fact(fact, &graph.span(at))?;
@@ -104,26 +105,33 @@ pub fn read_ontology(
 /// Unless it is said to have nodes, a property has literals if one above it has, or if it is
 /// functional and one below it has.
 fn spread_literals(ontology: &mut Ontology) {
-    for is_upward in [true, false] {
-        for property in 0..ontology.properties.len() {
-            let [role, _] = Role::both(property);
-            let related = match is_upward {
-                true if ontology.stated(role, Trait::Functional).is_none() => continue,
-                true => ontology.below(role),
-                false => ontology.above(role),
-            };
-            let has_literals = related
-                .iter()
-                .any(|it| ontology.properties[it.property].has_literals);
-            let property = &mut ontology.properties[property];
-            property.has_literals |= has_literals && !property.has_nodes();
+    for property in 0..ontology.properties.len() {
+        let [role, _] = Role::both(property);
+        if ontology.stated(role, Trait::Functional).is_some() {
+            let below = ontology.below(role).to_vec();
+            take_literals_from(&below, property, ontology);
         }
+    }
+    for property in 0..ontology.properties.len() {
+        let above = ontology.properties[property].above[0].clone();
+        take_literals_from(&above, property, ontology);
+    }
+}
+
+fn take_literals_from(related: &[Role], property: usize, ontology: &mut Ontology) {
+    let has_literals = related
+        .iter()
+        .any(|it| ontology.properties[it.property].has_literals);
+    let property = &mut ontology.properties[property];
+    if has_literals && !property.has_nodes() {
+        property.has_literals = true;
     }
 }
 
 impl Reader<'_> {
     fn fact(&mut self, fact: &Fact, span: &Span) -> Result<()> {
-        let (graph, &[subject, predicate, object]) = (self.graph, fact);
+        let graph = self.graph;
+        let &[subject, predicate, object] = fact;
         let axiom = vocabulary::axiom(graph, fact);
         if axiom.relates_resources() && graph.literal(object).is_some() {
             return Err(Diagnostic::at(
@@ -140,9 +148,12 @@ impl Reader<'_> {
         match axiom {
             Axiom::None => {}
             _ if is_data_range(graph, subject) || self.is_annotation(subject) => {}
-            Axiom::Class => drop(self.class(subject, span)),
+            Axiom::Class => {
+                self.class(subject, span);
+            }
             Axiom::SubClass | Axiom::EquivalentClass | Axiom::Disjoint => {
-                let (a, b) = (self.class(subject, span), self.class(object, span));
+                let a = self.class(subject, span);
+                let b = self.class(object, span);
                 match axiom {
                     Axiom::SubClass => self.ontology.classes[a].parents.push(b),
                     Axiom::Disjoint => self.separate(a, b, span),
@@ -154,14 +165,16 @@ impl Reader<'_> {
             }
             Axiom::Complement => self.complement(fact, span),
             Axiom::Union { is_disjoint } => {
-                let (class, members) = (self.class(subject, span), self.members(object, span)?);
+                let class = self.class(subject, span);
+                let members = self.members(object, span)?;
                 self.union(class, &members, span);
                 if is_disjoint {
                     self.separate_all(&members, span);
                 }
             }
             Axiom::Intersection => {
-                let (class, members) = (self.class(subject, span), self.members(object, span)?);
+                let class = self.class(subject, span);
+                let members = self.members(object, span)?;
                 self.ontology.classes[class].parents.extend(&members);
                 self.ontology.intersections.push((class, members));
             }
@@ -214,9 +227,9 @@ impl Reader<'_> {
 
     fn separate_all(&mut self, classes: &[ClassId], span: &Span) {
         for (at, &a) in classes.iter().enumerate() {
-            classes[..at]
-                .iter()
-                .for_each(|&b| self.separate(b, a, span));
+            for &b in &classes[..at] {
+                self.separate(b, a, span);
+            }
         }
     }
 
@@ -237,7 +250,8 @@ impl Reader<'_> {
 
     /// Nothing is in both, and everything is in one.
     fn complement(&mut self, &[subject, _, object]: &Fact, span: &Span) {
-        let (a, b) = (self.class(subject, span), self.class(object, span));
+        let a = self.class(subject, span);
+        let b = self.class(object, span);
         self.separate(a, b, span);
         self.union(THING, &[a, b], span);
     }
@@ -282,16 +296,21 @@ impl Reader<'_> {
         if stated == Trait::Symmetric {
             self.imply(role, role.inverse());
         }
-        let stated = [stated, stated.mirrored()][role.side];
+        let stated = role.trait_of_property(stated);
         let traits = &mut self.ontology.properties[role.property].traits;
         traits.push((stated, span.clone()));
     }
 
     fn relate(&mut self, axiom: Axiom, &[subject, _, object]: &Fact, span: &Span) {
-        let (lower, upper) = (self.role(subject, span), self.role(object, span));
+        let lower = self.role(subject, span);
+        let upper = self.role(object, span);
         match (lower, upper, self.graph.iri(object)) {
             (Some(lower), Some(upper), _) => {
-                let upper = [upper, upper.inverse()][usize::from(axiom == Axiom::Inverse)];
+                let upper = if axiom == Axiom::Inverse {
+                    upper.inverse()
+                } else {
+                    upper
+                };
                 self.imply(lower, upper);
                 if axiom != Axiom::SubProperty {
                     self.imply(upper, lower);

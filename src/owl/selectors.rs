@@ -44,19 +44,18 @@ impl<'a> Names<'a> {
         let mut named_alone: Groups = sides.flat_map(|side| names.cover(side).1).collect();
         named_alone.extend(others.flat_map(|groups| names.cover(groups).1));
         let mut alike: FxHashMap<&[ClassId], usize> = FxHashMap::default();
-        layout
-            .groups
-            .iter()
-            .for_each(|group| *alike.entry(&group.types).or_default() += 1);
+        for group in &layout.groups {
+            *alike.entry(&group.types).or_default() += 1;
+        }
         let mut taken = IndexSet::new();
         for &id in &layout.order {
             let group = &layout.groups[id];
-            let has_twin = alike[&group.types[..]] > 1;
+            let with_these_types = alike[&group.types[..]];
             let class = match group.types[..] {
-                [class] if !has_twin && !named_alone.contains(&id) => names.iri(class),
+                [class] if with_these_types == 1 && !named_alone.contains(&id) => names.iri(class),
                 _ => None,
             };
-            let kind = class.unwrap_or_else(|| names.fresh(&group.types, has_twin, &taken));
+            let kind = class.unwrap_or_else(|| names.fresh(&group.types, with_these_types, &taken));
             taken.insert(kind.clone());
             names.kinds.insert(id, kind);
         }
@@ -67,7 +66,8 @@ impl<'a> Names<'a> {
         self.layout.ontology.classes[class].iri.clone()
     }
 
-    fn fresh(&self, types: &[ClassId], has_twin: bool, taken: &IndexSet<NamedNode>) -> NamedNode {
+    /// A name for one of `alike` groups that have these types.
+    fn fresh(&self, types: &[ClassId], alike: usize, taken: &IndexSet<NamedNode>) -> NamedNode {
         let word =
             |iri: NamedNode| local_name(iri.as_str()).replace(|c: char| !c.is_alphanumeric(), "");
         let words: Vec<String> = types
@@ -80,7 +80,7 @@ impl<'a> Names<'a> {
         } else {
             words.join("_")
         };
-        let plain = (words.len() != 1 && !has_twin).then(|| stem.clone());
+        let plain = (words.len() != 1 && alike == 1).then(|| stem.clone());
         let numbered = (1..=taken.len() + 1).map(|number| format!("{stem}_{number}"));
         let mut names = plain
             .into_iter()
@@ -88,7 +88,7 @@ impl<'a> Names<'a> {
             .map(|name| vocab::term(GROUPS, &name));
         names
             .find(|name| !taken.contains(name))
-            .unwrap_or_else(|| vocab::term(GROUPS, &stem))
+            .expect("there are more numbers than names taken")
     }
 
     pub fn kind(&self, group: GroupId) -> &NamedNode {
@@ -97,7 +97,8 @@ impl<'a> Names<'a> {
 
     /// The classes whose instances are all among the groups, and the groups that this leaves.
     pub fn cover(&self, groups: &Groups) -> (Vec<ClassId>, Groups) {
-        let (mut classes, mut left) = (Vec::new(), groups.clone());
+        let mut classes = Vec::new();
+        let mut left = groups.clone();
         for (class, members) in &self.classes {
             if members.is_subset(groups) && !members.is_disjoint(&left) {
                 left.retain(|group| !members.contains(group));

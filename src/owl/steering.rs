@@ -50,7 +50,8 @@ pub fn apportion(total: u64, claims: &[(f64, u64)]) -> Vec<u64> {
     for (turn, &at) in turns.iter().enumerate().rev() {
         weights_left[turn] = weights_left[turn + 1] + claims[at].0;
     }
-    let (mut shares, mut left) = (vec![0; claims.len()], total);
+    let mut shares = vec![0; claims.len()];
+    let mut left = total;
     for (&at, weight_left) in turns.iter().zip(weights_left) {
         let (weight, limit) = claims[at];
         let fair = (left as f64 * (weight / weight_left)).round() as u64;
@@ -64,11 +65,11 @@ pub fn apportion(total: u64, claims: &[(f64, u64)]) -> Vec<u64> {
 pub fn bisect(mut low: f64, mut high: f64, is_too_low: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..40 {
         let middle = (low + high) / 2.0;
-        *(if is_too_low(middle) {
-            &mut low
+        if is_too_low(middle) {
+            low = middle;
         } else {
-            &mut high
-        }) = middle;
+            high = middle;
+        }
     }
     high
 }

@@ -3,7 +3,7 @@
 use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
 
-use super::model::Trait;
+use super::traits::Trait;
 use crate::rdf::graph::{Fact, Graph};
 use crate::rdf::terms::TermId;
 use crate::rdf::vocab::{self, OWL, RDF, RDFS, XSD};

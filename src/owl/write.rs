@@ -5,8 +5,9 @@ use oxrdf::NamedNode;
 
 use super::layout::{Layout, Link};
 use super::literals::{self, Carrier};
-use super::model::{THING, Trait};
+use super::model::THING;
 use super::selectors::{GROUPS, Names};
+use super::traits::Trait;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::plan::ast::*;
 use crate::plan::expr::{Expr, Operator};
@@ -90,9 +91,9 @@ pub fn plan(mut layout: Layout, name: &str, warnings: &mut Vec<Diagnostic>) -> P
 
 fn section(plan: &mut Plan, title: &str, statements: impl IntoIterator<Item = Statement>) {
     let start = plan.items.len();
-    statements
-        .into_iter()
-        .for_each(|statement| plan.push(statement));
+    for statement in statements {
+        plan.push(statement);
+    }
     if let Some(first) = plan.items.get_mut(start) {
         first.comments.push(title.into());
     }
@@ -139,7 +140,8 @@ fn kinds(
     }
     let mut groups = Vec::new();
     for &group in &layout.order {
-        let (name, types) = (names.kind(group), &layout.groups[group].types);
+        let name = names.kind(group);
+        let types = &layout.groups[group].types;
         if !matches!(types[..], [class] if iri(class).as_ref() == Some(name)) {
             let block = blocks.swap_remove(&Carrier::Group(group));
             groups.push(kind(Sort::Shape, name.clone(), types, block));
@@ -174,7 +176,7 @@ fn scaled(size: u64, unit: u64) -> Expr {
 fn share(part: u64, all: u64) -> Expr {
     let exact = 100.0 * part as f64 / all as f64;
     let gives_part = |text: &String| {
-        let percent: f64 = text.parse().unwrap_or(0.0);
+        let percent: f64 = text.parse().expect("it was printed from a number");
         (percent / 100.0 * all as f64).round() as u64 == part
             && (percent - exact).abs() < exact / 100.0
     };
@@ -217,7 +219,8 @@ fn command(layout: &Layout, names: &Names, link: &Link) -> Command {
             span: Span::default(),
         }]
     };
-    let (other, all) = (1 - link.driver, layout.size(&link.sides[link.driver]));
+    let other = 1 - link.driver;
+    let all = layout.size(&link.sides[link.driver]);
     let walk = Clause {
         amount: (link.walked < all).then(|| share(link.walked, all).into()),
         members: members(link.driver),
@@ -231,9 +234,10 @@ fn command(layout: &Layout, names: &Names, link: &Link) -> Command {
             Mode::Local
         },
         members: members(other),
-        condition: match layout.avoids_loops(link) {
-            true => Token::inequality("s", "o"),
-            false => Vec::new(),
+        condition: if layout.avoids_loops(link) {
+            Token::inequality("s", "o")
+        } else {
+            Vec::new()
         },
         ..Clause::default()
     };

@@ -27,9 +27,18 @@ pub struct Reader {
 
 /// Reads data files as streams.
 pub fn read_data(paths: &[impl AsRef<Path>], warnings: &mut Vec<Diagnostic>) -> Result<Graph> {
+    read_streams(
+        paths
+            .iter()
+            .map(|path| Input::open(path.as_ref(), warnings)),
+    )
+}
+
+/// The same for any inputs, each opened when its turn comes.
+pub fn read_streams(inputs: impl Iterator<Item = Result<Input>>) -> Result<Graph> {
     let mut reader = Reader::default();
-    for path in paths {
-        reader.stream(Input::open(path.as_ref(), warnings)?)?;
+    for input in inputs {
+        reader.stream(input?)?;
     }
     Ok(reader.finish())
 }

@@ -48,8 +48,9 @@ impl Generator {
         match &map.expression {
             Expression::Constant(term) => out.push(self.intern(term.as_ref())),
             Expression::Reference(reference) => {
-                (row.record.values(*reference))
-                    .for_each(|(text, natural)| add(self, text, natural));
+                for (text, natural) in row.record.values(*reference) {
+                    add(self, text, natural);
+                }
             }
             // No value from a file starts with a NUL.
             Expression::Fresh(id) => add(self, &format!("\0{id} {}", row.number), xsd::STRING),
@@ -178,7 +179,8 @@ impl Generator {
     }
 
     fn notice(&mut self, map: &TermMap, row: Row, value: &str, fault: &str, help: &str) {
-        if self.noticed.insert(std::ptr::from_ref(map).addr()) {
+        let is_first = self.noticed.insert(std::ptr::from_ref(map).addr());
+        if is_first {
             let value = &value[..value.floor_char_boundary(60)];
             let subject = format!("{value:?} in record {}", row.number);
             let spans = [map.span.clone(), row.record.span.clone()];

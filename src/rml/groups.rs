@@ -78,9 +78,11 @@ pub fn groups<'a>(mapping: &'a Mapping, profile: &'a Profile) -> Vec<Group<'a>> 
         for &map in &maps {
             for (at, rule) in mapping.maps[map].rules.iter().enumerate() {
                 match of_rule(mapping, profile, map, at) {
-                    Some(all) => (all.into_iter()).for_each(|(predicate, it)| {
-                        properties.entry(predicate).or_default().push(it)
-                    }),
+                    Some(all) => {
+                        for (predicate, property) in all {
+                            properties.entry(predicate).or_default().push(property);
+                        }
+                    }
                     None => unknown.push((groups.len(), map, rule)),
                 }
             }
@@ -124,16 +126,18 @@ pub fn may_give(map: &TermMap, iri: &NamedNode) -> bool {
 /// together if they do share a subject or have one template; otherwise if they might share one.
 fn partition(mapping: &Mapping, profile: &Profile) -> Vec<usize> {
     let mut sets = UnionFind::new(mapping.maps.len());
-    let mut describer = vec![u32::MAX; profile.terms.len()];
+    let mut describer = vec![None::<u32>; profile.terms.len()];
     for (id, map) in mapping.maps.iter().enumerate() {
         for &subject in profile.maps[id].iter().flat_map(|it| &it.subjects) {
-            match std::mem::replace(&mut describer[subject as usize], id as u32) {
-                u32::MAX => {}
-                other => drop(sets.union(id, other as usize)),
+            let describer = &mut describer[subject as usize];
+            if let Some(other) = *describer {
+                sets.union(id, other as usize);
             }
+            *describer = Some(id as u32);
         }
         for (other, earlier) in mapping.maps[..id].iter().enumerate() {
-            let (a, b) = (&map.subject, &earlier.subject);
+            let a = &map.subject;
+            let b = &earlier.subject;
             let are_known = profile.maps[id].is_some() && profile.maps[other].is_some();
             let are_alike =
                 matches!(a.sort, Sort::Iri) && a.layout().is_some() && a.layout() == b.layout();
@@ -152,12 +156,12 @@ fn of_rule<'a>(
     map: usize,
     at: usize,
 ) -> Option<Vec<(NamedNode, Property<'a>)>> {
-    let (rule, seen) = (&mapping.maps[map].rules[at], profile.maps[map].as_ref());
+    let rule = &mapping.maps[map].rules[at];
+    let seen = profile.maps[map].as_ref();
     let triples = seen.and_then(|seen| seen.triples[at].as_deref());
     let property = |triples: Option<&'a [Fact]>| {
-        let subjects = seen.map_or(0, |seen| seen.subjects.len());
-        let (least, most) = match triples {
-            Some(triples) => observed_counts(profile, triples, subjects),
+        let (least, most) = match seen.zip(triples) {
+            Some((seen, triples)) => observed_counts(profile, triples, seen.subjects.len()),
             None => certain_counts(&mapping.maps[map].subject, rule),
         };
         Property {
@@ -180,13 +184,16 @@ fn of_rule<'a>(
 }
 
 fn observed_counts(profile: &Profile, triples: &[Fact], subjects: usize) -> (u64, Option<u64>) {
-    let (mut holders, mut least, mut most) = (0, usize::MAX, None);
+    let mut holders = 0;
+    let mut least = usize::MAX;
+    let mut most = None;
     for run in triples.chunk_by(|a, b| a[0] == b[0]) {
         // Some processors keep an empty string and some drop it, so it is allowed but not required.
         let filled = run
             .iter()
             .filter(|fact| text_of(&profile.terms[fact[2]]) != Some(""));
-        (holders, least) = (holders + 1, least.min(filled.count()));
+        holders += 1;
+        least = least.min(filled.count());
         most = most.max(Some(run.len() as u64));
     }
     (if holders < subjects { 0 } else { least as u64 }, most)

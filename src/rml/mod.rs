@@ -20,6 +20,7 @@ use crate::shacl::compile::{Fill, compile};
 use crate::shacl::write;
 use groups::Group;
 use mapping::Mapping;
+pub use profile::Sources;
 use profile::{MapProfile, Profile};
 use values::Describer;
 
@@ -32,22 +33,21 @@ pub struct Derived {
 /// `least_sharing` asks for a twin, in which a value is copied if that many nodes share it.
 pub fn derive(
     mapping: &Mapping,
-    reads_sources: bool,
+    sources: Sources,
     least_sharing: Option<u64>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Derived> {
-    let profile = Profile::new(mapping, reads_sources, warnings)?;
+    let profile = Profile::new(mapping, sources, warnings)?;
     let groups = groups::groups(mapping, &profile);
     let describer = Describer {
         profile: &profile,
         has_twin: least_sharing.is_some(),
     };
     let shapes = shapes::shapes(mapping, &groups, &describer, warnings)?;
-    let header = match profile.maps.iter().any(Option::is_some) {
-        true => {
-            "Derived by graphplan from a mapping. Counts, lengths and ranges are those of its sources."
-        }
-        false => "Derived by graphplan from a mapping alone, without its sources.",
+    let header = if profile.maps.iter().any(Option::is_some) {
+        "Derived by graphplan from a mapping. Counts, lengths and ranges are those of its sources."
+    } else {
+        "Derived by graphplan from a mapping alone, without its sources."
     };
     let shacl = write::turtle(&shapes, &[header.into()]);
     let twin =

@@ -16,6 +16,13 @@ const MOST_LINKS: usize = 100_000_000;
 
 const LOST: &str = "they have no lengths, ranges or upper counts, and no datatypes but the mapping's; most properties are optional";
 
+/// Whether to look at a mapping's sources.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sources {
+    Read,
+    Ignored,
+}
+
 pub struct Profile {
     pub terms: Terms,
     /// For each triples map; `None` if nothing is known of its records.
@@ -55,16 +62,18 @@ struct Profiler<'a> {
 impl Profile {
     pub fn new(
         mapping: &Mapping,
-        reads_sources: bool,
+        sources: Sources,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
+        let reads_sources = sources == Sources::Read;
         let mut profiler = Profiler {
             mapping,
             generator: Generator::default(),
             meetings: meetings(mapping),
             keys: FxHashMap::default(),
         };
-        let (mut maps, mut notices) = (Vec::new(), Notices::default());
+        let mut maps = Vec::new();
+        let mut notices = Notices::default();
         for (id, map) in mapping.maps.iter().enumerate() {
             let obstacle = source::obstacle(map).filter(|_| reads_sources);
             if let Some(reason) = obstacle {
@@ -110,9 +119,9 @@ impl Profile {
         } = profiler.generator;
         // A layout that an unread source fills too may hold anything.
         for (map, _) in mapping.maps.iter().zip(&maps).filter(|it| it.1.is_none()) {
-            term_maps(map)
-                .filter_map(TermMap::layout)
-                .for_each(|it| drop(holes.remove(it)));
+            for layout in term_maps(map).filter_map(TermMap::layout) {
+                holes.remove(layout);
+            }
         }
         warnings.extend(notices.into_warnings().chain(faults.into_warnings()));
         Ok(Self { terms, maps, holes })
@@ -189,7 +198,8 @@ impl Profiler<'_> {
             subjects: Vec::new(),
             triples: (map.rules.iter().map(|rule| is_known(rule).then(Vec::new))).collect(),
         };
-        let (mut number, mut scratch) = (0, Default::default());
+        let mut number = 0;
+        let mut scratch = Default::default();
         source::read(map, warnings, &mut |record| {
             number += 1;
             let base = &map.base;
@@ -216,7 +226,8 @@ impl Profiler<'_> {
         profile: &mut MapProfile,
         [predicates, objects]: &mut [Vec<TermId>; 2],
     ) -> Result<()> {
-        let (map, start) = (&self.mapping.maps[id], profile.subjects.len());
+        let map = &self.mapping.maps[id];
+        let start = profile.subjects.len();
         self.generator
             .generate(&map.subject, row, &mut profile.subjects)?;
         let subjects = &profile.subjects[start..];

@@ -51,10 +51,9 @@ pub fn shapes(
         is_shallow: vec![false; groups.len()],
     };
     for (id, group) in groups.iter().enumerate() {
-        group
-            .maps
-            .iter()
-            .for_each(|&map| builder.group_of[map] = id);
+        for &map in &group.maps {
+            builder.group_of[map] = id;
+        }
         builder.named(&group.maps, "-", "Shape");
     }
     builder.find_shallow_groups();
@@ -155,10 +154,12 @@ impl<'a> Builder<'a> {
 
     /// That some map describes the node, and that each does so wholly or not at all.
     fn combinations(&mut self, group: &Group) -> Result<Vec<Check>> {
-        let (mut wholes, mut each) = (Vec::new(), Vec::new());
+        let mut wholes = Vec::new();
+        let mut each = Vec::new();
         for &map in &group.maps {
             let whole = self.named(&[map], "", "Shape");
-            let (mut present, mut absent) = (self.identity(map)?, Vec::new());
+            let mut present = self.identity(map)?;
+            let mut absent = Vec::new();
             for (predicate, properties) in group.besides_classes() {
                 for property in properties.iter().filter(|it| it.map == map) {
                     present.extend(self.presence(predicate, property, properties)?);
@@ -222,7 +223,7 @@ impl<'a> Builder<'a> {
                 .iter()
                 .any(|other| self.may_be_confused(property, other))
             {
-                checks.push(self.counted(predicate, property, vec![(0, true)])?);
+                checks.push(self.counted(predicate, property, None, Some(0))?);
             }
         }
         Ok(checks)
@@ -239,29 +240,36 @@ impl<'a> Builder<'a> {
             .iter()
             .filter(|other| self.may_be_confused(property, other));
         let most = alike.map(|other| other.most).sum::<Option<u64>>();
-        let least = (property.least > 0).then_some((property.least, false));
-        let counts = Vec::from_iter(least.into_iter().chain(most.map(|most| (most, true))));
-        (!counts.is_empty())
-            .then(|| self.counted(predicate, property, counts))
-            .transpose()
+        let least = (property.least > 0).then_some(property.least);
+        if least.is_none() && most.is_none() {
+            return Ok(None);
+        }
+        self.counted(predicate, property, least, most).map(Some)
     }
 
-    /// A qualified shape with these counts, each with whether it is the greatest.
+    /// That a node has between so many of the values that one rule can give.
     fn counted(
         &mut self,
         predicate: &NamedNode,
         property: &Property,
-        counts: Vec<(u64, bool)>,
+        least: Option<u64>,
+        most: Option<u64>,
     ) -> Result<Check> {
         let checks = self.any_value(std::slice::from_ref(property))?;
         let shape = self.shapes.add_nested(None, checks);
-        let checks = counts.into_iter().map(|(count, is_max)| Check::Qualified {
+        let at_least = least.map(|count| Check::Qualified {
             shape,
             siblings: Vec::new(),
             count,
-            is_max,
+            is_max: false,
         });
-        Ok(self.property(predicate, checks.collect()))
+        let at_most = most.map(|count| Check::Qualified {
+            shape,
+            siblings: Vec::new(),
+            count,
+            is_max: true,
+        });
+        Ok(self.property(predicate, at_least.into_iter().chain(at_most).collect()))
     }
 
     fn may_be_confused(&self, a: &Property, b: &Property) -> bool {
@@ -292,10 +300,13 @@ impl<'a> Builder<'a> {
 
     /// That a value comes from one of the rules.
     fn any_value(&mut self, properties: &[Property]) -> Result<Vec<Check>> {
-        let (mut constants, mut alternatives) = (indexmap::IndexSet::new(), Vec::new());
+        let mut constants = indexmap::IndexSet::new();
+        let mut alternatives = Vec::new();
         for property in properties {
             match (property.constant(), property.object) {
-                (Some(constant), _) => drop(constants.insert(constant.clone())),
+                (Some(constant), _) => {
+                    constants.insert(constant.clone());
+                }
                 (None, Object::Term(map)) => {
                     alternatives.extend(self.describer.alternatives(map, property.triples)?)
                 }
@@ -320,10 +331,8 @@ impl<'a> Builder<'a> {
             _ if self.is_shallow[group] => group,
             Some(shape) => shape,
             None => {
-                let (shape, checks) = (
-                    self.named(&[parent], "", "SubjectShape"),
-                    self.identity(parent)?,
-                );
+                let shape = self.named(&[parent], "", "SubjectShape");
+                let checks = self.identity(parent)?;
                 self.shapes.constrain(shape, checks);
                 *self.identities[parent].insert(shape)
             }

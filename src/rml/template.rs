@@ -52,7 +52,9 @@ impl Hole {
 impl Layout {
     /// The layout and the references of a template, or what is wrong with it.
     pub fn parse(template: &str, encoding: Encoding) -> Result<(Self, Vec<String>), &'static str> {
-        let (mut texts, mut references, mut piece) = (Vec::new(), Vec::new(), String::new());
+        let mut texts = Vec::new();
+        let mut references = Vec::new();
+        let mut piece = String::new();
         let mut characters = template.chars();
         while let Some(c) = characters.next() {
             let is_inside = texts.len() > references.len();
@@ -153,16 +155,20 @@ impl Layout {
 
     /// Whether some text matches the patterns of both.
     pub fn overlaps(&self, other: &Self) -> bool {
-        let (a, b) = (self.steps(), other.steps());
+        let a = self.steps();
+        let b = other.steps();
         let mut seen = rustc_hash::FxHashSet::default();
         let mut waiting = vec![(0, 0)];
         while let Some((i, j)) = waiting.pop() {
             if (i, j) == (a.len(), b.len()) {
                 return true;
-            } else if !seen.insert((i, j)) {
+            }
+            let is_new = seen.insert((i, j));
+            if !is_new {
                 continue;
             }
-            let (x, y) = (a.get(i).copied(), b.get(j).copied());
+            let x = a.get(i).copied();
+            let y = b.get(j).copied();
             // A hole ends, or takes the other's character.
             if x == Some(None) || (y == Some(None) && x.flatten().is_some_and(|c| other.takes(c))) {
                 waiting.push((i + 1, j));

@@ -9,11 +9,11 @@ use super::mapping::{Mapping, Object, Sort, TermMap};
 use super::template::Layout;
 use super::values::Describer;
 use crate::infer::column::frequencies;
+use crate::infer::counts::{Counts, Spread};
 use crate::infer::lattice::Lattice;
 use crate::infer::names::Names;
-use crate::infer::twin::counts::{Counts, Spread};
+use crate::infer::twin::model::{Case, Filler, Identity, Model, Part, Population};
 use crate::infer::twin::values::{Fitter, Limits};
-use crate::infer::twin::{Case, Filler, Identity, Model, Part, Population};
 use crate::plan::ast::{Mode, Value};
 use crate::plan::expr::{Expr, Piece, Syntax};
 use crate::rdf::graph::Fact;
@@ -299,7 +299,8 @@ impl Observer<'_> {
                     .subject_maps(maps)
                     .any(|it| it.layout() == map.layout())
         };
-        let (mut targets, mut degrees) = (IndexMap::new(), Counts::default());
+        let mut targets = IndexMap::new();
+        let mut degrees = Counts::default();
         for (id, count) in values
             .iter()
             .filter_map(|&(it, count)| Some((self.population(it)?, count)))

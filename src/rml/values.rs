@@ -36,7 +36,7 @@ impl Describer<'_> {
         let anchored = regex
             .map(|regex| pattern(format!("^{regex}$")))
             .transpose()?;
-        let (kind, tag) = match &map.sort {
+        let (term_type, tag) = match &map.sort {
             Sort::Iri => ("IRI", None),
             Sort::Blank => ("BlankNode", None),
             Sort::Literal(tag) => ("Literal", Some(tag)),
@@ -49,7 +49,7 @@ impl Describer<'_> {
         let checks = |tests: Vec<Test>| {
             let tests = tests.into_iter().map(Check::Test);
             Vec::from_iter(
-                [node_kind(kind)]
+                [node_kind(term_type)]
                     .into_iter()
                     .chain(tests)
                     .chain(anchored.clone()),
@@ -127,7 +127,8 @@ impl Describer<'_> {
 
     /// `None` unless every validator can compare them all.
     fn range(&self, literals: &[&Literal]) -> Option<[Literal; 2]> {
-        let (mut range, mut first_zone) = (None::<[Literal; 2]>, None);
+        let mut range = None::<[Literal; 2]>;
+        let mut first_zone = None;
         for &literal in literals {
             let zone = match Value::of(literal.as_ref()) {
                 None => continue,
@@ -137,9 +138,10 @@ impl Describer<'_> {
             if *first_zone.get_or_insert(zone) != zone {
                 return None;
             }
-            let rounded = match self.has_twin {
-                true => Some(round_bounds(literal.as_ref())?),
-                false => None,
+            let rounded = if self.has_twin {
+                Some(round_bounds(literal.as_ref())?)
+            } else {
+                None
             };
             let own = rounded.as_ref().map_or([literal; 2], <[_; 2]>::each_ref);
             let range = range.get_or_insert_with(|| own.map(Literal::clone));

@@ -2,7 +2,7 @@
 
 use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef};
 
-use super::counts::weighted;
+use crate::infer::counts::weighted;
 use crate::plan::expr::{Expr, Operator};
 use crate::program::lower::interval_expr;
 use crate::rdf::value::{Value, integer_limits, xsd_name};
@@ -31,7 +31,8 @@ impl Histogram {
             }
             grid => grid,
         };
-        let (mut units, mut zone) = (Vec::new(), None);
+        let mut units = Vec::new();
+        let mut zone = None;
         let is_valid = |text| Value::of(LiteralRef::new_typed_literal(text, datatype)).is_some();
         for &(text, count) in values.iter().filter(|(text, _)| is_valid(*text)) {
             if let Some((place, own)) = grid.parse(&whole_seconds(grid, text)) {
@@ -48,7 +49,8 @@ impl Histogram {
         // One node may hold many of the values, and never holds one twice.
         if room < values.len() as i128 / 2 + 1 {
             let widened = |units| widened(grid, name, units);
-            let (low, high) = (widened(units[0]).0, widened(units[units.len() - 1]).1);
+            let low = widened(units[0]).0;
+            let high = widened(units[units.len() - 1]).1;
             buckets = vec![(low, high, units.len() as u64)];
         }
         Some(Self {
@@ -78,9 +80,12 @@ impl Histogram {
             Grid::Number(_) => Expr::number(self.grid.text(units)),
             _ => Expr::text(self.grid.text(units) + &self.zone),
         };
-        let bucket = |&(low, high, weight): &(i128, i128, u64)| match low == high {
-            true => weighted(bound(low), weight),
-            false => weighted(bound(low).binary(Operator::Range, bound(high)), weight),
+        let bucket = |&(low, high, weight): &(i128, i128, u64)| {
+            if low == high {
+                weighted(bound(low), weight)
+            } else {
+                weighted(bound(low).binary(Operator::Range, bound(high)), weight)
+            }
         };
         // A distribution's bounds are floating-point numbers, exact only this far.
         let is_exact = first.0.abs().max(last.1.abs()) < 1 << 50;
@@ -102,7 +107,8 @@ fn whole_seconds(grid: Grid, text: &str) -> std::borrow::Cow<'_, str> {
 /// Cuts sorted values at round numbers near their quantiles. The outermost values are pulled in,
 /// since an extreme says most about its owner. Too few values give no buckets.
 fn buckets(grid: Grid, units: &[i128], least: usize) -> Vec<(i128, i128, u64)> {
-    let (count, least) = (units.len(), least.max(1));
+    let count = units.len();
+    let least = least.max(1);
     if count < 2 * least {
         return Vec::new();
     }
@@ -116,14 +122,18 @@ fn buckets(grid: Grid, units: &[i128], least: usize) -> Vec<(i128, i128, u64)> {
         .step_by(size)
         .map(|at| (at, size / 4));
     let cuts = inner.chain(tail.map(|rest| (count - rest, rest / 4)));
-    let (mut buckets, mut start, mut taken) = (Vec::new(), low, 0);
+    let mut buckets = Vec::new();
+    let mut start = low;
+    let mut taken = 0;
     for (at, slack) in cuts {
-        let (from, to) = (units[at - 1 - slack.min(at - 1)] + 1, units[at + slack]);
+        let from = units[at - 1 - slack.min(at - 1)] + 1;
+        let to = units[at + slack];
         let cut = roundest(grid, from, to.max(from));
         let below = units.partition_point(|&value| value < cut);
         if start < cut && cut < end && below >= taken + least && count - below >= least {
             buckets.push((start, cut - 1, (below - taken) as u64));
-            (start, taken) = (cut, below);
+            start = cut;
+            taken = below;
         }
     }
     buckets.push((start, end - 1, (count - taken) as u64));

@@ -40,7 +40,8 @@ pub fn stand_in(texts: &[(&str, u64)], hint: Option<Expr>) -> Expr {
     };
     let words = |text: &&str| text.split_whitespace().count().clamp(1, MOST_WORDS);
     let (fewest, most) = extremes(texts.iter().map(words));
-    let (layout, lengths) = (layouts(&texts), lengths(texts.iter().copied()));
+    let layout = layouts(&texts);
+    let lengths = lengths(texts.iter().copied());
     // A street address has digits too, and a better stand-in than its layout.
     let has_layout = most_are(is_code) && (hint.is_none() || !most_are(has_spaced_word));
     match (layout, hint) {
@@ -80,7 +81,8 @@ fn layouts(texts: &[&str]) -> Option<String> {
                 .or_insert_with(|| (0, vec![(usize::MAX, 0); runs.len()]));
             *count += 1;
             for ((least, most), run) in widths.iter_mut().zip(runs) {
-                (*least, *most) = (run.len().min(*least), run.len().max(*most));
+                *least = run.len().min(*least);
+                *most = run.len().max(*most);
             }
         }
     }

@@ -4,8 +4,8 @@ use indexmap::{IndexMap, IndexSet};
 use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
 
-use super::counts::{Counts, Spread};
-use super::{Case, Filler, Identity, Model, Part};
+use super::model::{Case, Filler, Identity, Model, Part, Population};
+use crate::infer::counts::{Counts, Spread};
 use crate::infer::names::{Names, SHAPES, word};
 use crate::plan::ast::*;
 use crate::plan::expr::{Expr, Operator, Syntax};
@@ -49,9 +49,12 @@ impl Model {
             .keys()
             .filter(|&&class| !declared.contains(class));
         let bare = Vec::from_iter(bare.map(|&class| writer.declaration(Sort::Class, class, &[])));
-        (bare.into_iter().chain(kinds)).for_each(|kind| plan.push(Statement::Kind(kind)));
-        let commands = creations.into_iter().chain(writer.commands);
-        commands.for_each(|command| plan.push(Statement::Command(command)));
+        for kind in bare.into_iter().chain(kinds) {
+            plan.push(Statement::Kind(kind));
+        }
+        for command in creations.into_iter().chain(writer.commands) {
+            plan.push(Statement::Command(command));
+        }
         plan.drop_unused_prefixes();
         plan
     }
@@ -75,10 +78,12 @@ impl<'a> Writer<'a> {
         for (class, parent) in &model.hierarchy {
             parents.entry(class).or_default().push(parent);
         }
-        let (mut sizes, mut users) = (IndexMap::<_, u64>::new(), IndexMap::<_, u64>::new());
+        let mut sizes = IndexMap::<_, u64>::new();
+        let mut users = IndexMap::<_, u64>::new();
         for population in &model.populations {
-            (population.classes.iter())
-                .for_each(|it| *sizes.entry(it).or_default() += population.size);
+            for class in &population.classes {
+                *sizes.entry(class).or_default() += population.size;
+            }
             let above = |class| parents.get(class).cloned().unwrap_or_default();
             for class in reachable(&population.classes, above) {
                 *users.entry(class).or_default() += 1;
@@ -92,10 +97,7 @@ impl<'a> Writer<'a> {
             .flat_map(|case| &case.parts)
             .any(|part| part.predicate == rdf::TYPE);
         // A CLASS would hand its lines down, and a FOR over it would take in other populations.
-        let name = |population: &super::Population| match (
-            &population.identity,
-            &population.classes[..],
-        ) {
+        let name = |population: &Population| match (&population.identity, &population.classes[..]) {
             (Identity::Fixed(iri), _) => (Sort::Node, iri.clone()),
             (_, [class]) if users[class] == 1 && !draws_types => (Sort::Class, class.clone()),
             _ => (Sort::Shape, vocab::term(SHAPES, &population.label)),
@@ -146,7 +148,8 @@ impl<'a> Writer<'a> {
     }
 
     fn kind(&mut self, id: usize) -> Kind {
-        let (population, (sort, name)) = (&self.model.populations[id], &self.names[id]);
+        let population = &self.model.populations[id];
+        let (sort, name) = &self.names[id];
         let mut kind = self.declaration(*sort, name, &population.classes);
         let identity = match &population.identity {
             Identity::Blank => Some(None),
@@ -215,7 +218,12 @@ impl<'a> Writer<'a> {
                         members: vec![from],
                         ..Clause::default()
                     };
-                    let targets = self.targets(targets, &counts.positive(), spread, avoids_self);
+                    let counts = counts.positive();
+                    let fewest = counts.least() + u64::from(avoids_self);
+                    let mut targets = self.targets(targets, fewest, &counts, spread);
+                    if avoids_self {
+                        targets.condition = Token::inequality("from", "to");
+                    }
                     let [from, to] = ["from", "to"].map(Expr::variable);
                     self.commands.push(Command {
                         clauses: vec![sources, targets],
@@ -228,12 +236,13 @@ impl<'a> Writer<'a> {
         block
     }
 
+    /// The clause that picks among populations, each of which then needs `fewest` nodes.
     fn targets(
         &mut self,
         targets: &[usize],
+        fewest: u64,
         counts: &Counts,
         spread: &Spread,
-        avoids_self: bool,
     ) -> Clause {
         let mut to = Member {
             variable: Some("to".into()),
@@ -243,7 +252,7 @@ impl<'a> Writer<'a> {
             to.selectors
                 .extend(Member::of(self.names[target].1.clone(), None).selectors);
             let least = &mut self.least_sizes[target];
-            *least = (counts.least() + u64::from(avoids_self)).max(*least);
+            *least = fewest.max(*least);
         }
         if matches!(spread, Spread::Steps(_)) {
             self.ranked.extend(targets);
@@ -262,10 +271,7 @@ impl<'a> Writer<'a> {
             },
             by: spread.by(&size),
             members: vec![to],
-            condition: match avoids_self {
-                true => Token::inequality("from", "to"),
-                false => Vec::new(),
-            },
+
             ..Clause::default()
         }
     }

@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNode, NamedNodeRef, Term};
 
-use super::counts::weighted;
+use super::model::template;
 use super::numbers::Histogram;
 use super::text;
+use crate::infer::counts::weighted;
 use crate::infer::lattice::{Lattice, RangeId, Vote};
 use crate::infer::names::escaped;
 use crate::plan::ast::Value;
@@ -69,21 +70,27 @@ impl<'a> Fitter<'a> {
             sorts.entry(self.sort(value.0)).or_default().push(value);
         }
         sorts.sort_by_cached_key(|_, values| Reverse(weight(values)));
-        let (is_alone, mut namespaces) = (options.is_empty() && sorts.len() == 1, 0);
+        let is_alone = options.is_empty() && sorts.len() == 1;
+        let mut namespaces = 0;
         for (sort, values) in &sorts {
             let text = |&(id, count): &(TermId, u64)| Some((text_of(&self.terms[id])?, count));
             let texts = Vec::from_iter(values.iter().filter_map(text));
             let sampler = match *sort {
                 Sort::Iri(root) => {
                     namespaces += 1;
-                    self.iris(values, root.is_some() && namespaces <= MOST_NAMESPACES)
+                    let is_kept = root.is_some() && namespaces <= MOST_NAMESPACES;
+                    self.iris(values, self.namespace(values).filter(|_| is_kept))
                 }
                 Sort::Tagged(language) => self.strings(&texts).tagged(language),
                 Sort::Typed(datatype) => match self.histogram(datatype, &texts) {
-                    Some((histogram, is_text)) => {
-                        let cast = |sampler: Expr| match is_text {
-                            true => Syntax::Typed(sampler.into(), xsd::STRING.into()).into(),
-                            false => sampler,
+                    Some(histogram) => {
+                        let is_text = datatype == xsd::STRING;
+                        let cast = |sampler: Expr| {
+                            if is_text {
+                                Syntax::Typed(sampler.into(), xsd::STRING.into()).into()
+                            } else {
+                                sampler
+                            }
                         };
                         if let Some((range, by)) = histogram.skewed().filter(|_| is_alone) {
                             return Value {
@@ -109,7 +116,8 @@ impl<'a> Fitter<'a> {
         values: &[(TermId, u64)],
         may_copy: impl Fn(TermId) -> bool,
     ) -> [Vec<(TermId, u64)>; 2] {
-        let (total, is_listed) = (weight(values), self.limits.is_listed);
+        let total = weight(values);
+        let is_listed = self.limits.is_listed;
         let is_ordered = |id| match &self.terms[id] {
             Term::Literal(literal) => match Parsed::of(literal.as_ref()) {
                 Some(Parsed::Text(text)) => disguised(text).is_some(),
@@ -151,35 +159,36 @@ impl<'a> Fitter<'a> {
         }
     }
 
-    fn iris(&self, values: &[(TermId, u64)], keeps_namespace: bool) -> Expr {
+    /// What all the IRIs start with.
+    fn namespace(&self, values: &[(TermId, u64)]) -> Option<&str> {
         let ranges = values.iter().map(|&(id, _)| self.lattice.above(id));
         let common = ranges.reduce(|a, b| self.lattice.join(a, b));
-        let namespace = common.and_then(|id| self.lattice.prefix(id));
+        self.lattice.prefix(common?)
+    }
+
+    fn iris(&self, values: &[(TermId, u64)], namespace: Option<&str>) -> Expr {
         let iris = values
             .iter()
             .filter_map(|&(id, _)| text_of(&self.terms[id]));
         let matching = |regex: String| Expr::call("pattern", [Expr::text(regex)]);
-        let inner = match (&self.limits.regex, namespace.filter(|_| keeps_namespace)) {
+        let inner = match (&self.limits.regex, namespace) {
             (Some(regex), _) => matching(regex.clone()),
             (None, None) => Expr::call("url", []),
-            (None, Some("mailto:")) => super::template("mailto:", Expr::call("email", []), ""),
+            (None, Some("mailto:")) => template("mailto:", Expr::call("email", []), ""),
             (None, Some(namespace)) => {
                 let (least, most) = text::lengths(iris.map(|iri| &iri[namespace.len()..]));
-                let (least, most) = (least.clamp(1, 64), most.clamp(1, 64));
+                let least = least.clamp(1, 64);
+                let most = most.clamp(1, 64);
                 matching(format!("{}[a-z0-9]{{{least},{most}}}", escaped(namespace)))
             }
         };
         Expr::call("iri", [inner])
     }
 
-    /// Also for strings that all are numbers or dates, and then with `true`.
-    fn histogram(
-        &self,
-        datatype: NamedNodeRef,
-        texts: &[(&str, u64)],
-    ) -> Option<(Histogram, bool)> {
+    /// Also for strings that all are numbers or dates.
+    fn histogram(&self, datatype: NamedNodeRef, texts: &[(&str, u64)]) -> Option<Histogram> {
         if datatype != xsd::STRING {
-            return Some((Histogram::fit(datatype, texts, self.least_sharing)?, false));
+            return Histogram::fit(datatype, texts, self.least_sharing);
         }
         let first = disguised(texts.first()?.0)?;
         let is_alike = texts.iter().all(|(text, _)| disguised(text) == Some(first));
@@ -188,9 +197,10 @@ impl<'a> Fitter<'a> {
             .regex
             .as_ref()
             .is_none_or(|regex| is_lexical(regex));
-        let histogram =
-            (is_alike && is_free).then(|| Histogram::fit(first.0, texts, self.least_sharing));
-        Some((histogram??, true))
+        if !is_alike || !is_free {
+            return None;
+        }
+        Histogram::fit(first.0, texts, self.least_sharing)
     }
 
     fn strings(&self, texts: &[(&str, u64)]) -> Expr {
@@ -205,12 +215,13 @@ impl<'a> Fitter<'a> {
         let regex = Expr::text(self.limits.regex.as_deref().unwrap_or(".*"));
         let lengths = text::length_option(text::lengths(texts.iter().map(|(text, _)| *text)));
         let is_exact = matches!(&stand_in.form, Syntax::Call(name, _) if name == "pattern");
-        match is_exact && self.limits.regex.is_none() {
-            true => stand_in,
-            false => Expr::call(
+        if is_exact && self.limits.regex.is_none() {
+            stand_in
+        } else {
+            Expr::call(
                 "pattern",
                 [regex, lengths, Expr::call("prefer", [stand_in])],
-            ),
+            )
         }
     }
 

@@ -40,10 +40,9 @@ impl Tree {
         for (at, &size) in sizes.iter().enumerate() {
             let mut parents = tree.layers.last().cloned().unwrap_or_default();
             shuffle(&mut parents, stream);
-            parents.truncate(
-                at.checked_sub(1)
-                    .map_or(0, |above| further[above] as usize + 1),
-            );
+            if at > 0 {
+                parents.truncate(further[at - 1] as usize + 1);
+            }
             let mut chosen: Vec<Option<usize>> = (0..size as usize)
                 .map(|nth| match parents.get(nth) {
                     None if !parents.is_empty() => Some(*stream.one_of(&parents)),
@@ -69,9 +68,9 @@ impl Tree {
             children: Vec::new(),
             disjoint: Vec::new(),
         });
-        parent
-            .into_iter()
-            .for_each(|parent| self.nodes[parent].children.push(class));
+        if let Some(parent) = parent {
+            self.nodes[parent].children.push(class);
+        }
         class
     }
 
@@ -83,10 +82,8 @@ impl Tree {
     /// In a tree, two classes of which neither is above the other can be disjoint at no cost.
     fn separate(&mut self, share: f64, stream: &mut Stream) {
         let count = self.nodes.len();
-        let (order, mut left) = (
-            shuffled(count, stream),
-            (2.0 * share * count as f64).round() as usize,
-        );
+        let order = shuffled(count, stream);
+        let mut left = (2.0 * share * count as f64).round() as usize;
         for (at, &class) in order.iter().enumerate() {
             if left == 0 || !self.nodes[class].disjoint.is_empty() {
                 continue;
@@ -115,10 +112,8 @@ impl Tree {
         let count = |is_counted: fn(&&Node) -> bool| self.nodes.iter().filter(is_counted).count();
         let all = self.nodes.len();
         let depths: usize = self.nodes.iter().map(|node| node.depth).sum();
-        let (children, parents) = (
-            count(|it| it.parent.is_some()),
-            count(|it| !it.children.is_empty()),
-        );
+        let children = count(|it| it.parent.is_some());
+        let parents = count(|it| !it.children.is_empty());
         vec![
             Measure::count(Parameter::Classes, all),
             Measure::count(Parameter::MaxDepth, self.layers.len()),
@@ -143,14 +138,10 @@ fn parent_count(sizes: &[u64], ratio: f64) -> u64 {
 
 /// Starts from layers that grow or shrink evenly, and moves classes while that helps.
 fn layer_sizes(config: &Config, stream: &mut Stream) -> Vec<u64> {
-    let (count, layers) = (
-        config.get(Parameter::Classes) as u64,
-        config.get(Parameter::MaxDepth) as u64,
-    );
-    let (depth, ratio) = (
-        config.get(Parameter::MeanDepth),
-        config.get(Parameter::Inheritance),
-    );
+    let count = config.get(Parameter::Classes) as u64;
+    let layers = config.get(Parameter::MaxDepth) as u64;
+    let depth = config.get(Parameter::MeanDepth);
+    let ratio = config.get(Parameter::Inheritance);
     let mean_depth = |sizes: &[u64]| {
         sizes
             .iter()
@@ -177,7 +168,8 @@ fn layer_sizes(config: &Config, stream: &mut Stream) -> Vec<u64> {
     for _ in 0..TRIALS {
         let mut sizes = best.clone();
         for _ in 0..=stream.below(2) {
-            let (from, to) = (stream.below(layers) as usize, stream.below(layers) as usize);
+            let from = stream.below(layers) as usize;
+            let to = stream.below(layers) as usize;
             let moved = (1 + stream.below(count / 50 + 1)).min(sizes[from] - 1);
             sizes[from] -= moved;
             sizes[to] += moved;

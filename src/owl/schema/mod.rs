@@ -73,9 +73,9 @@ impl Schema {
                 (inverse.as_ref(), it.inverse.map(relation)),
                 (rdfs::SUB_PROPERTY_OF, it.parent.map(relation)),
             ] {
-                object
-                    .into_iter()
-                    .for_each(|object| state(relation(at), predicate, object));
+                if let Some(object) = object {
+                    state(relation(at), predicate, object);
+                }
             }
         }
         triples
@@ -93,9 +93,8 @@ impl Schema {
         let mut serializer = RdfSerializer::from_format(format);
         for (name, namespace) in [("onto", NAMESPACE), ("owl", OWL), ("rdfs", RDFS)] {
             serializer = serializer
-                .clone()
                 .with_prefix(name, namespace)
-                .unwrap_or(serializer);
+                .expect("the namespaces are IRIs");
         }
         let mut writer = serializer.for_writer(Vec::new());
         let written = self

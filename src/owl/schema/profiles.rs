@@ -4,8 +4,8 @@ use super::classes::Tree;
 use super::relations::Relation;
 use crate::owl::config::{Config, Parameter};
 use crate::owl::measure::Measure;
-use crate::owl::model::Trait;
 use crate::owl::steering::{Steering, shuffled};
+use crate::owl::traits::Trait;
 use crate::rdf::graph::reachable;
 use crate::sample::stream::Stream;
 
@@ -23,43 +23,37 @@ pub fn assign(relations: &mut [Relation], tree: &Tree, config: &Config, stream: 
     let (order, is_looped) = top_down(relations);
     for at in order {
         let inverse = relations[at].inverse;
-        if std::mem::replace(&mut is_done[at], true) {
+        if is_done[at] {
             continue;
         }
+        is_done[at] = true;
         let mut ends = relations[at]
             .parent
             .map_or([None; 2], |parent| bounds[parent]);
         let copies = 1 + usize::from(inverse.is_some());
-        left = left.saturating_sub(if stated[at].contains(&true) {
-            copies
-        } else {
-            0
-        });
+        if stated[at].contains(&true) {
+            left = left.saturating_sub(copies);
+        }
         for side in (0..2).filter(|&side| stated[at][side]) {
             let is_tied = is_looped[at] && side == 1 && stated[at][0];
             if !is_tied {
-                let weight = copies
-                    * if is_looped[at] && stated[at] == [true; 2] {
-                        2
-                    } else {
-                        1
-                    };
+                let sets_both = is_looped[at] && stated[at] == [true; 2];
+                let weight = if sets_both { 2 * copies } else { copies };
                 let depth = steering.next(weight as f64, left, stream).round().max(1.0) as usize;
                 let class = class_at(tree, ends[side], depth, stream);
                 steering.record(tree.nodes[class].depth as f64, weight as f64);
                 ends[side] = Some(class);
-                ends[1 - side] = if is_looped[at] {
-                    Some(class)
-                } else {
-                    ends[1 - side]
-                };
+                if is_looped[at] {
+                    ends[1 - side] = Some(class);
+                }
             }
             relations[at].ends[side] = ends[side];
         }
         bounds[at] = ends;
         if let Some(inverse) = inverse {
             let [domain, range] = relations[at].ends;
-            (relations[inverse].ends, bounds[inverse]) = ([range, domain], [ends[1], ends[0]]);
+            relations[inverse].ends = [range, domain];
+            bounds[inverse] = [ends[1], ends[0]];
             is_done[inverse] = true;
         }
     }
@@ -72,7 +66,8 @@ fn choose_ends(relations: &[Relation], config: &Config, stream: &mut Stream) -> 
         (config.get(Parameter::Profiled) * 2.0 * profilable(relations) as f64).round() as usize;
     let mut stated = vec![[false; 2]; relations.len()];
     for slot in shuffled(2 * relations.len(), stream) {
-        let (at, side) = (slot / 2, slot % 2);
+        let at = slot / 2;
+        let side = slot % 2;
         let sides: &[usize] = if is_partial { &[side] } else { &[0, 1] };
         let inverse = relations[at].inverse;
         let cost = sides.len() * (1 + usize::from(inverse.is_some()));
@@ -85,9 +80,9 @@ fn choose_ends(relations: &[Relation], config: &Config, stream: &mut Stream) -> 
         left = left.saturating_sub(cost);
         for &side in sides {
             stated[at][side] = true;
-            inverse
-                .into_iter()
-                .for_each(|inverse| stated[inverse][1 - side] = true);
+            if let Some(inverse) = inverse {
+                stated[inverse][1 - side] = true;
+            }
         }
     }
     stated
@@ -105,22 +100,24 @@ fn profilable(relations: &[Relation]) -> usize {
 fn top_down(relations: &[Relation]) -> (Vec<usize>, Vec<bool>) {
     let mut lower = vec![Vec::new(); relations.len()];
     for (at, relation) in relations.iter().enumerate() {
-        relation
-            .parent
-            .into_iter()
-            .for_each(|parent| lower[parent].push(at));
+        if let Some(parent) = relation.parent {
+            lower[parent].push(at);
+        }
     }
     let is_top = |at: usize| relations[at].parent.is_none();
     let is_root =
         |&at: &usize| is_top(at) && relations[at].inverse.is_none_or(|it| it > at && is_top(it));
-    let (mut order, mut is_looped) = (Vec::new(), vec![false; relations.len()]);
+    let mut order = Vec::new();
+    let mut is_looped = vec![false; relations.len()];
     for root in (0..relations.len()).filter(is_root) {
         let family = reachable([root], |at| {
             relations[at].inverse.into_iter().chain(lower[at].clone())
         });
         let mut traits = family.iter().flat_map(|&at| &relations[at].traits);
         let has_loop = traits.any(|it| matches!(it, Trait::Symmetric | Trait::Transitive));
-        family.iter().for_each(|&at| is_looped[at] = has_loop);
+        for &at in &family {
+            is_looped[at] = has_loop;
+        }
         order.extend(family);
     }
     (order, is_looped)
@@ -153,7 +150,10 @@ pub fn measures(relations: &[Relation], tree: &Tree) -> Vec<Measure> {
             2 * profilable(relations),
             4,
         ),
-        Measure::switch(Parameter::ProfileSide, relations.iter().any(has_one_end)),
+        Measure::switch(
+            Parameter::ProfileSide,
+            relations.iter().filter(|it| has_one_end(it)).count(),
+        ),
         Measure::mean(Parameter::Specificity, depths as f64, ends().count() as f64),
     ]
 }

@@ -6,8 +6,8 @@ use petgraph::unionfind::UnionFind;
 
 use crate::owl::config::{Config, Parameter};
 use crate::owl::measure::Measure;
-use crate::owl::model::Trait::{self, *};
 use crate::owl::steering::shuffled;
+use crate::owl::traits::Trait::{self, *};
 use crate::sample::stream::Stream;
 
 #[derive(Clone, Default)]
@@ -42,8 +42,10 @@ struct Families {
 
 impl Families {
     fn may_join(&self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.sets.find(a), self.sets.find(b));
-        let (ours, theirs) = (&self.traits[a], &self.traits[b]);
+        let a = self.sets.find(a);
+        let b = self.sets.find(b);
+        let ours = &self.traits[a];
+        let theirs = &self.traits[b];
         // A domain above a reflexive relation would hold for every entity.
         a != b
             && ours.contains(&Reflexive) == theirs.contains(&Reflexive)
@@ -61,30 +63,33 @@ impl Families {
     }
 }
 
+/// How traits fall on relations.
+#[derive(Clone, Copy, PartialEq)]
+enum Placing {
+    Scattered,
+    Heaped,
+}
+
 pub fn generate(config: &Config, stream: &mut Stream) -> Vec<Relation> {
     let count = config.get(Parameter::Relations) as usize;
     let wanted =
         |parameter, each: f64| (config.get(parameter) * count as f64 / each).round() as usize;
-    let mut qualified = |is_packed| {
+    let mut qualified = |placing| {
         let mut relations = vec![Relation::default(); count];
-        let missing = |it| {
-            qualify(
-                &mut relations,
-                it,
-                wanted(Parameter::Share(it), 1.0),
-                is_packed,
-                stream,
-            )
-        };
-        let missing: usize = Trait::ALL.into_iter().map(missing).sum();
-        (missing, relations)
+        let mut missing = 0;
+        for new in Trait::ALL {
+            let wanted = wanted(Parameter::Share(new), 1.0);
+            missing += qualify(&mut relations, new, wanted, placing, stream);
+        }
+        (relations, missing)
     };
     // Traits fall at random, unless they only fit when heaped on the same relations.
-    let (loose, packed) = (qualified(false), qualified(true));
-    let mut relations = if loose.0 <= packed.0 {
-        loose.1
+    let (scattered, scattered_misses) = qualified(Placing::Scattered);
+    let (heaped, heaped_misses) = qualified(Placing::Heaped);
+    let mut relations = if scattered_misses <= heaped_misses {
+        scattered
     } else {
-        packed.1
+        heaped
     };
     let mut families = Families {
         sets: UnionFind::new(count),
@@ -113,12 +118,12 @@ fn qualify(
     relations: &mut [Relation],
     new: Trait,
     wanted: usize,
-    is_packed: bool,
+    placing: Placing,
     stream: &mut Stream,
 ) -> usize {
     let mut able = shuffled(relations.len(), stream);
     able.retain(|&at| !relations[at].traits.iter().any(|&held| exclude(held, new)));
-    if is_packed {
+    if placing == Placing::Heaped {
         let is_shut_out = |at: usize, later| {
             relations[at]
                 .traits
@@ -128,9 +133,9 @@ fn qualify(
         let rivals = || Trait::ALL.into_iter().filter(|&later| exclude(new, later));
         able.sort_by_key(|&at| Reverse(rivals().filter(|&later| is_shut_out(at, later)).count()));
     }
-    able.iter()
-        .take(wanted)
-        .for_each(|&at| relations[at].traits.push(new));
+    for &at in able.iter().take(wanted) {
+        relations[at].traits.push(new);
+    }
     wanted.saturating_sub(able.len())
 }
 
@@ -161,7 +166,8 @@ fn pair_inverses(
             };
             if let Some(b) = order.iter().copied().find(fits) {
                 families.join(a, b);
-                (relations[a].inverse, relations[b].inverse) = (Some(b), Some(a));
+                relations[a].inverse = Some(b);
+                relations[b].inverse = Some(a);
                 wanted -= 1;
             }
         }

@@ -7,9 +7,11 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::assertions::{Assertions, Edge};
+use super::findings::Findings;
 use super::identity::Identity;
-use super::{Assertions, Edge, Findings};
-use crate::owl::model::{Role, Trait};
+use crate::owl::model::Role;
+use crate::owl::traits::Trait;
 use crate::rdf::graph::Fact;
 use crate::rdf::terms::TermId;
 
@@ -18,19 +20,23 @@ type Outgoing = FxHashMap<TermId, Vec<Edge>>;
 /// By node: the edge that it was first reached by.
 type Reached = IndexMap<TermId, Edge, FxBuildHasher>;
 
+/// The edges of one role. A chain of them implies an edge only if it is transitive.
+struct Way {
+    outgoing: Outgoing,
+    is_transitive: bool,
+}
+
 struct Walker<'a> {
     assertions: &'a Assertions<'a>,
     identity: &'a Identity,
 }
 
 pub fn check(assertions: &Assertions, identity: &Identity, clashes: &mut Findings) {
-    let (ontology, walker) = (
-        assertions.ontology,
-        Walker {
-            assertions,
-            identity,
-        },
-    );
+    let ontology = assertions.ontology;
+    let walker = Walker {
+        assertions,
+        identity,
+    };
     for (denial, broken) in [
         (Trait::Irreflexive, "links a node to itself (prp-irp)"),
         (Trait::Asymmetric, "holds both ways (prp-asyp)"),
@@ -44,7 +50,7 @@ pub fn check(assertions: &Assertions, identity: &Identity, clashes: &mut Finding
             if ontology.below_with(role, Trait::Reflexive).next().is_some() {
                 clashes.add(format!("{what}, since it is reflexive too"), span, Vec::new);
             }
-            for cycle in walker.cycles(role, denial == Trait::Asymmetric) {
+            for cycle in walker.cycles(role, denial) {
                 clashes.add(what.clone(), span, || walker.explain(&cycle));
             }
         }
@@ -56,14 +62,17 @@ impl Walker<'_> {
         (self.identity.of(edge.from), self.identity.of(edge.to))
     }
 
-    /// The cycles that the role makes of one step, or with `is_asymmetric` of one or two.
-    fn cycles(&self, role: Role, is_asymmetric: bool) -> Vec<Vec<Edge>> {
-        let (mut cycles, mut seen) = (Vec::new(), FxHashMap::default());
+    /// The cycles that the role makes against a `denial`: of one step, and for asymmetry of two.
+    fn cycles(&self, role: Role, denial: Trait) -> Vec<Vec<Edge>> {
+        let is_asymmetric = denial == Trait::Asymmetric;
+        let mut cycles = Vec::new();
+        let mut seen = FxHashMap::default();
         for edge in self.assertions.edges(role) {
             let (from, to) = self.ends(&edge);
             if from == to {
                 cycles.push(vec![edge]);
-            } else if is_asymmetric && seen.insert((from, to), edge).is_none() {
+            } else if is_asymmetric && !seen.contains_key(&(from, to)) {
+                seen.insert((from, to), edge);
                 cycles.extend(seen.get(&(to, from)).map(|&back| vec![back, edge]));
             }
         }
@@ -74,9 +83,10 @@ impl Walker<'_> {
             .collect();
         let short: FxHashSet<TermId> = cycles.iter().map(|cycle| self.ends(&cycle[0]).0).collect();
         // Asymmetry is broken by two steps of any roles below; a loop needs one transitive role.
-        let scopes = match is_asymmetric && !transitives.is_empty() {
-            true => vec![(role, &transitives[..])],
-            false => transitives.chunks(1).map(|one| (one[0], one)).collect(),
+        let scopes = if is_asymmetric && !transitives.is_empty() {
+            vec![(role, &transitives[..])]
+        } else {
+            transitives.chunks(1).map(|one| (one[0], one)).collect()
         };
         for (scope, transitives) in scopes {
             let (components, numbers) = self.components(scope);
@@ -93,8 +103,16 @@ impl Walker<'_> {
                 }
                 outgoing
             };
-            let chained = transitives.iter().map(|&role| (inside(role), true));
-            let ways: Vec<(Outgoing, bool)> = chained.chain([(inside(scope), false)]).collect();
+            let chained = transitives.iter().map(|&role| Way {
+                outgoing: inside(role),
+                is_transitive: true,
+            });
+            let ways: Vec<Way> = chained
+                .chain([Way {
+                    outgoing: inside(scope),
+                    is_transitive: false,
+                }])
+                .collect();
             let unreported = components
                 .iter()
                 .filter(|nodes| !nodes.iter().any(|it| short.contains(it)));
@@ -108,7 +126,8 @@ impl Walker<'_> {
 
     /// The sets of two or more nodes that all reach each other, and each node's set.
     fn components(&self, role: Role) -> (Vec<Vec<TermId>>, FxHashMap<TermId, usize>) {
-        let (mut graph, mut nodes) = (DiGraph::<TermId, ()>::new(), FxHashMap::default());
+        let mut graph = DiGraph::<TermId, ()>::new();
+        let mut nodes = FxHashMap::default();
         for edge in self.assertions.edges(role) {
             let ends: [TermId; 2] = self.ends(&edge).into();
             let [from, to] =
@@ -129,7 +148,7 @@ impl Walker<'_> {
     }
 
     /// A way from `start` back to it, in one or two legs that each imply one edge.
-    fn round_trip(&self, start: TermId, ways: &[(Outgoing, bool)]) -> Option<Vec<Edge>> {
+    fn round_trip(&self, start: TermId, ways: &[Way]) -> Option<Vec<Edge>> {
         let legs: Vec<Reached> = ways.iter().map(|way| self.reach(start, way)).collect();
         if let Some(round) = legs.iter().find(|reached| reached.contains_key(&start)) {
             return Some(self.path(round, start, start));
@@ -146,15 +165,18 @@ impl Walker<'_> {
         })
     }
 
-    /// Breadth first, so that paths are short. Without `is_chained` it takes one step.
-    fn reach(&self, start: TermId, (outgoing, is_chained): &(Outgoing, bool)) -> Reached {
-        let (mut reached, mut pending) = (Reached::default(), VecDeque::from([start]));
+    /// Breadth first, so that paths are short.
+    fn reach(&self, start: TermId, way: &Way) -> Reached {
+        let mut reached = Reached::default();
+        let mut pending = VecDeque::from([start]);
         while let Some(node) = pending.pop_front() {
-            for edge in outgoing.get(&node).into_iter().flatten() {
+            for edge in way.outgoing.get(&node).into_iter().flatten() {
                 let to = self.ends(edge).1;
                 if !reached.contains_key(&to) {
                     reached.insert(to, *edge);
-                    pending.extend(is_chained.then_some(to));
+                    if way.is_transitive {
+                        pending.push_back(to);
+                    }
                 }
             }
         }
@@ -162,8 +184,10 @@ impl Walker<'_> {
     }
 
     fn path(&self, reached: &Reached, start: TermId, end: TermId) -> Vec<Edge> {
-        let before =
-            |edge: &&Edge| reached.get(&Some(self.ends(edge).0).filter(|&it| it != start)?);
+        let before = |edge: &&Edge| {
+            let (from, _) = self.ends(edge);
+            reached.get(&from).filter(|_| from != start)
+        };
         let mut path: Vec<Edge> = std::iter::successors(reached.get(&end), before)
             .copied()
             .collect();

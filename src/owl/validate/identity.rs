@@ -4,13 +4,24 @@ use oxrdf::vocab::rdf;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use super::{Assertions, Edge, Findings};
+use super::assertions::{Assertions, Edge};
+use super::findings::Findings;
 use crate::diagnostic::{Result, Span};
 use crate::owl::datatypes::is_same_value;
-use crate::owl::model::{Role, Trait};
+use crate::owl::model::Role;
+use crate::owl::traits::Trait;
 use crate::owl::vocabulary::owl;
 use crate::rdf::graph::{Fact, Graph, GraphBuilder, reachable};
 use crate::rdf::terms::TermId;
+
+/// Whether two IRIs may name one thing.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Naming {
+    /// They do if the axioms imply it, as OWL has it.
+    Open,
+    /// Only if `owl:sameAs` says so.
+    Unique,
+}
 
 pub struct Identity {
     sets: UnionFind<TermId>,
@@ -23,7 +34,7 @@ pub struct Identity {
 }
 
 impl Identity {
-    pub fn new(assertions: &Assertions, has_unique_names: bool, clashes: &mut Findings) -> Self {
+    pub fn new(assertions: &Assertions, naming: Naming, clashes: &mut Findings) -> Self {
         let data = assertions.data;
         let mut identity = Self {
             sets: UnionFind::new(data.terms.len()),
@@ -31,7 +42,7 @@ impl Identity {
             is_named: data
                 .terms
                 .iter()
-                .map(|term| has_unique_names && term.is_named_node())
+                .map(|term| naming == Naming::Unique && term.is_named_node())
                 .collect(),
             inferred: Findings::default(),
         };
@@ -45,12 +56,13 @@ impl Identity {
         }
         // One equality can lead to another. Clashes count once, in the round that finds none.
         loop {
-            let (mut found, mut has_merged) = (Findings::default(), false);
+            let mut found = Findings::default();
+            let mut has_merged = false;
             for (role, span) in assertions.ontology.roles_with(Trait::Functional) {
                 has_merged |= identity.apply(assertions, role, span, &mut found);
             }
             if !has_merged {
-                clashes.0.extend(found.0);
+                clashes.extend(found);
                 return identity;
             }
         }
@@ -67,7 +79,8 @@ impl Identity {
 
     fn merge(&mut self, a: TermId, b: TermId, facts: Vec<Fact>) {
         let is_named = self.is_named(a) || self.is_named(b);
-        if self.sets.union(a, b) {
+        let were_apart = self.sets.union(a, b);
+        if were_apart {
             self.is_named[self.sets.find(a) as usize] = is_named;
             self.proofs.entry(a).or_default().push((b, facts.clone()));
             self.proofs.entry(b).or_default().push((a, facts));
@@ -113,7 +126,8 @@ impl Identity {
         span: &Span,
         clashes: &mut Findings,
     ) -> bool {
-        let (ontology, data) = (assertions.ontology, assertions.data);
+        let ontology = assertions.ontology;
+        let data = assertions.data;
         // Two values, the triples that give them, and two names that those take for one.
         let mut pairs: Vec<([TermId; 2], [Fact; 2], [TermId; 2])> = Vec::new();
         let mut firsts: FxHashMap<TermId, Edge> = FxHashMap::default();
@@ -183,12 +197,14 @@ impl Identity {
     }
 
     pub fn check_differences(&self, assertions: &Assertions, clashes: &mut Findings) -> Result<()> {
-        let (data, nowhere) = (assertions.data, Span::default());
+        let data = assertions.data;
+        let nowhere = Span::default();
         let is = |local: &str| {
             let id = data.id(&owl(local));
             move |term: TermId| Some(term) == id
         };
-        let (is_difference, is_all_different) = (is("differentFrom"), is("AllDifferent"));
+        let is_difference = is("differentFrom");
+        let is_all_different = is("AllDifferent");
         let mut lists = None;
         for &fact in &assertions.facts {
             let (members, rule) = if is_difference(fact[1]) {
@@ -215,7 +231,8 @@ impl Identity {
 
 /// The triples that make up member lists, from the data and the ontology alike.
 fn lists_of(assertions: &Assertions) -> Graph {
-    let (data, mut lists) = (assertions.data, GraphBuilder::default());
+    let data = assertions.data;
+    let mut lists = GraphBuilder::default();
     let parts = [
         owl("members"),
         owl("distinctMembers"),

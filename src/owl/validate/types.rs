@@ -4,8 +4,9 @@ use indexmap::IndexMap;
 use oxrdf::vocab::rdf;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::assertions::Assertions;
+use super::findings::Findings;
 use super::identity::Identity;
-use super::{Assertions, Findings};
 use crate::owl::model::{ClassId, Classes, NOTHING, Ontology, Role, THING};
 use crate::rdf::graph::Fact;
 use crate::rdf::terms::TermId;
@@ -28,7 +29,8 @@ impl Ground {
 
 /// Returns whether any node has a class of the ontology as its type.
 pub fn check(assertions: &Assertions, identity: &Identity, clashes: &mut Findings) -> bool {
-    let (ontology, data) = (assertions.ontology, assertions.data);
+    let ontology = assertions.ontology;
+    let data = assertions.data;
     let class_of = |class: ClassId| Some((data.id(ontology.classes[class].iri.as_ref()?)?, class));
     let classes: FxHashMap<TermId, ClassId> =
         (0..ontology.classes.len()).filter_map(class_of).collect();
@@ -53,7 +55,8 @@ pub fn check(assertions: &Assertions, identity: &Identity, clashes: &mut Finding
     for mentions in mentions.chunk_by(|a, b| a.0 == b.0) {
         grounds.clear();
         for &(_, at, side) in mentions {
-            let (fact, side) = (assertions.facts[at as usize], usize::from(side));
+            let fact = assertions.facts[at as usize];
+            let side = usize::from(side);
             if let Some(ground) = ground(&fact, side) {
                 stated
                     .entry(ground)
@@ -92,7 +95,8 @@ pub fn check(assertions: &Assertions, identity: &Identity, clashes: &mut Finding
 }
 
 pub fn check_literals(assertions: &Assertions, clashes: &mut Findings) {
-    let (ontology, data) = (assertions.ontology, assertions.data);
+    let ontology = assertions.ontology;
+    let data = assertions.data;
     for (at, property) in ontology.properties.iter().enumerate() {
         let name = ontology.property_name(at);
         let takes_nodes = property.is_declared_object && !property.has_literals;

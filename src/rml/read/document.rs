@@ -84,9 +84,10 @@ impl<'a> Document<'a> {
     }
 
     pub fn mismatch(self, found: &Found, expected: &str) -> Diagnostic {
-        let shown = match self.0.terms[found.id].is_blank_node() {
-            true => "a blank node".into(),
-            false => self.0.show(found.id),
+        let shown = if self.0.terms[found.id].is_blank_node() {
+            "a blank node".into()
+        } else {
+            self.0.show(found.id)
         };
         Diagnostic::at(&found.span, format!("expected {expected}, found {shown}"))
     }

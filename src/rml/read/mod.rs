@@ -111,7 +111,8 @@ pub fn mapping(
 }
 
 fn triples_maps(document: Document) -> IndexMap<TermId, Found> {
-    let (graph, mut nodes) = (document.0, IndexMap::new());
+    let graph = document.0;
+    let mut nodes = IndexMap::new();
     for (at, &[id, predicate, object]) in graph.facts().iter().enumerate() {
         let is_typed =
             graph.id(rdf::TYPE) == Some(predicate) && document.word(object) == Some("TriplesMap");
@@ -140,7 +141,8 @@ fn declared_base(span: &Span) -> Option<NamedNode> {
 
 impl Reader<'_> {
     fn subject_and_rules(&mut self, map: usize) -> Result<(TermMap, Vec<Rule>)> {
-        let (document, node) = (self.document, self.nodes[map].clone());
+        let document = self.document;
+        let node = self.nodes[map].clone();
         let subject = self.subject(map, map)?;
         let mut rules = Vec::new();
         for subject_map in document.all(node.id, "subjectMap") {
@@ -235,7 +237,8 @@ impl Reader<'_> {
     }
 
     fn side(&mut self, map: usize, condition: &Found, name: &str) -> Result<Expression> {
-        let (document, terms) = (self.document, &mut self.terms[map]);
+        let document = self.document;
+        let terms = &mut self.terms[map];
         let found = document.required(condition, "join condition", &format!("{name} {name}Map"))?;
         Ok(match document.0.literal(found.id) {
             Some(text) => Expression::Reference(terms.reference(text.value(), &found.span)),

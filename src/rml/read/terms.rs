@@ -116,7 +116,13 @@ impl TermReader<'_> {
             Some(found) if has("constant") && !has_tag && written.is_none() => {
                 return self.constant(found, role);
             }
-            Some(found) if has("constant") => return self.cast(found, sort, has_tag, role),
+            Some(found) if has("constant") => {
+                let is_literal = document.0.literal(found.id).is_some();
+                if is_literal && !has_tag && matches!(sort, Sort::Literal(_)) {
+                    return self.constant(found, role);
+                }
+                return self.cast(found, sort);
+            }
             Some(found) if is_reference => {
                 Expression::Reference(self.reference(document.string(found)?, &found.span))
             }
@@ -131,7 +137,7 @@ impl TermReader<'_> {
     }
 
     /// A constant with a term type, a language or a datatype, as YARRRML's translators write them.
-    fn cast(&self, found: &Found, sort: Sort, has_tag: bool, role: Role) -> Result<TermMap> {
+    fn cast(&self, found: &Found, sort: Sort) -> Result<TermMap> {
         let text = self.document.text(found.id);
         let text = text.ok_or_else(|| self.document.mismatch(found, "a constant"))?;
         let span = found.span.clone();
@@ -140,9 +146,6 @@ impl TermReader<'_> {
                 Ok(iri) => iri.into(),
                 Err(_) => return Err(self.document.mismatch(found, "an IRI")),
             },
-            Sort::Literal(_) if !has_tag && self.document.0.literal(found.id).is_some() => {
-                return self.constant(found, role);
-            }
             Sort::Literal(Tag::Datatype(iri)) => {
                 Literal::new_typed_literal(text, iri.clone()).into()
             }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Record, Visit};
+use super::record::{Record, Visit};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::rdf::table::Table;
 use crate::rml::mapping::TriplesMap;
@@ -25,7 +25,8 @@ pub fn read(
         .iter()
         .map(|(name, span)| table.column(name, span));
     let columns = columns.collect::<Result<Vec<_>>>()?;
-    let (mut short, mut padded) = (None, None);
+    let mut short = None;
+    let mut padded = None;
     for row in table.rows() {
         let row = row?;
         if row.cells.len() < table.header.len() {

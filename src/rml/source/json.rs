@@ -6,7 +6,7 @@ use oxrdf::vocab::xsd;
 use serde_json::Value;
 use serde_json_path::JsonPath;
 
-use super::{Record, Visit, malformed};
+use super::record::{Record, Visit, malformed};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 use crate::rml::mapping::TriplesMap;
 
@@ -39,12 +39,11 @@ pub fn read(file: &Arc<Source>, map: &TriplesMap, record: &mut Record, visit: Vi
                     (None, Some(path)) => path.query(item).all(),
                     (None, None) => Vec::new(),
                 };
-                if !found.into_iter().all(|value| flatten(value, record)) {
-                    return Err(Diagnostic::at(
-                        span,
-                        format!("`{name}` is an object in {}", file.name),
-                    )
-                    .help(format!("name one of its members, as in `{name}.id`")));
+                for value in found {
+                    flatten(value, record).map_err(|HoldsObject| {
+                        Diagnostic::at(span, format!("`{name}` is an object in {}", file.name))
+                            .help(format!("name one of its members, as in `{name}.id`"))
+                    })?;
                 }
                 record.end_reference();
             }
@@ -59,12 +58,13 @@ fn parse(path: &str, span: &Span) -> Result<JsonPath> {
         *depth = (*depth + usize::from("[(".contains(c))).saturating_sub("])".contains(c).into());
         Some(*depth)
     });
-    let parsed = match depths.max() > Some(DEEPEST_PATH) {
-        true => Err(format!("brackets nest at most {DEEPEST_PATH} deep")),
+    let parsed = if depths.max() > Some(DEEPEST_PATH) {
+        Err(format!("brackets nest at most {DEEPEST_PATH} deep"))
+    } else {
         // Older dialects put a dot before a bracket: `$.[*]`.
-        false => JsonPath::parse(path).or_else(|error| {
+        JsonPath::parse(path).or_else(|error| {
             JsonPath::parse(&path.replace(".[", "[")).map_err(|_| error.to_string())
-        }),
+        })
     };
     parsed
         .map_err(|reason| Diagnostic::at(span, format!("`{path}` is not valid JSONPath: {reason}")))
@@ -88,8 +88,10 @@ fn reference(text: &str, span: &Span) -> Result<Option<JsonPath>> {
     Ok(spellings.iter().find_map(|path| parse(path, span).ok()))
 }
 
-/// Adds the value, or all in an array however deep. False if it holds an object.
-fn flatten(value: &Value, record: &mut Record) -> bool {
+struct HoldsObject;
+
+/// Adds the value, or all in an array however deep.
+fn flatten(value: &Value, record: &mut Record) -> Result<(), HoldsObject> {
     match value {
         Value::Null => {}
         Value::String(text) => record.push(text),
@@ -102,8 +104,12 @@ fn flatten(value: &Value, record: &mut Record) -> bool {
             };
             record.push_typed(&number.to_string(), datatype);
         }
-        Value::Array(items) => return items.iter().all(|item| flatten(item, record)),
-        Value::Object(_) => return false,
+        Value::Array(items) => {
+            for item in items {
+                flatten(item, record)?;
+            }
+        }
+        Value::Object(_) => return Err(HoldsObject),
     }
-    true
+    Ok(())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use uppsala::{XPathEvaluator, XPathValue, XmlError};
 
-use super::{Record, Visit, malformed};
+use super::record::{Record, Visit, malformed};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 use crate::rml::mapping::TriplesMap;
 
@@ -63,9 +63,9 @@ fn explain(file: &Arc<Source>, error: XmlError) -> Diagnostic {
         other => (other.to_string(), usize::MAX, 1),
     };
     let error = malformed(file, "XML", &reason, line, column);
-    match reason.to_lowercase().contains("entity") {
-        true => error
-            .help("external entities and DTDs are never read; put the entity's text in the file"),
-        false => error,
+    if reason.to_lowercase().contains("entity") {
+        error.help("external entities and DTDs are never read; put the entity's text in the file")
+    } else {
+        error
     }
 }

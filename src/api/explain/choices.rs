@@ -2,8 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::amount;
-use crate::cli::console;
+use crate::api::figures::{amount, bytes};
 use crate::engine::estimate::{CommandEstimate, Estimate};
 use crate::program::Program;
 use crate::program::command::{Caching, Clause, Command};
@@ -74,7 +73,7 @@ fn notes(program: &Program, command: &Command, figures: &CommandEstimate) -> Vec
         format!(
             "keeps {} ({})",
             held.join(", and "),
-            console::bytes(figures.memory as u64)
+            bytes(figures.memory as u64)
         )
     }));
     notes

@@ -16,21 +16,16 @@ const BASE_MEMORY: f64 = 20e6;
 pub struct Forecast {
     pub estimate: Estimate,
     pub scale: f64,
-    measured_at: f64,
+    pub measured_at: f64,
 }
 
 impl Forecast {
     pub fn new(plan: &Plan, program: Program, options: &RunOptions) -> Result<Self> {
-        let (scale, settings) = (program.scale, options.settings()?);
+        let scale = program.scale;
+        let settings = options.settings()?;
         let at = |scale| {
             estimate(
-                plan.program(
-                    &RunOptions {
-                        scale: Some(scale),
-                        ..options.clone()
-                    },
-                    &mut Vec::new(),
-                )?,
+                plan.program(&options.at_scale(scale), &mut Vec::new())?,
                 &settings,
             )
         };
@@ -75,14 +70,6 @@ impl Forecast {
                 .map(|command| command.memory)
                 .sum::<f64>()
     }
-
-    pub fn basis(&self) -> String {
-        if self.measured_at == self.scale {
-            String::new()
-        } else {
-            format!(" (carried up from scale {})", self.measured_at)
-        }
-    }
 }
 
 /// Each figure grows with the whole power of the scale that two measurements suggest.
@@ -100,23 +87,17 @@ fn carried_up(
         high * (scale / large).powf(power)
     };
     // Names get longer as numbers do.
-    let (short, long) = (
-        lower.bytes / lower.triples.max(1.0),
-        upper.bytes / upper.triples.max(1.0),
-    );
+    let short = lower.bytes / lower.triples.max(1.0);
+    let long = upper.bytes / upper.triples.max(1.0);
     let bytes_a_triple =
         long + (long - short).max(0.0) * (scale / large).ln() / (large / small).ln();
-    upper
-        .nodes
-        .iter_mut()
-        .zip(&lower.nodes)
-        .for_each(|(high, low)| *high = grown(*low, *high));
+    for (high, low) in upper.nodes.iter_mut().zip(&lower.nodes) {
+        *high = grown(*low, *high);
+    }
     for (high, low) in upper.commands.iter_mut().zip(&lower.commands) {
         upper.triples += grown(low.triples, high.triples) - high.triples;
-        (high.triples, high.memory) = (
-            grown(low.triples, high.triples),
-            grown(low.memory, high.memory),
-        );
+        high.triples = grown(low.triples, high.triples);
+        high.memory = grown(low.memory, high.memory);
     }
     Estimate {
         bytes: upper.triples * bytes_a_triple,

@@ -16,7 +16,9 @@ pub struct Counts(BTreeMap<u64, u64>);
 impl FromIterator<usize> for Counts {
     fn from_iter<I: IntoIterator<Item = usize>>(counts: I) -> Self {
         let mut all = Self::default();
-        counts.into_iter().for_each(|count| all.add(count));
+        for count in counts {
+            all.add(count);
+        }
         all
     }
 }
@@ -43,6 +45,7 @@ impl Counts {
         self.0.values().sum()
     }
 
+    /// 0 without nodes, and so is [`Counts::most`].
     pub fn least(&self) -> u64 {
         self.0.keys().next().copied().unwrap_or(0)
     }
@@ -78,7 +81,8 @@ impl Counts {
         for (&count, &nodes) in &self.0 {
             match buckets.last_mut() {
                 Some((low, high, weight)) if *low > LARGEST_EXACT && count <= *low + *low / 8 => {
-                    (*high, *weight) = (count, *weight + nodes)
+                    *high = count;
+                    *weight += nodes;
                 }
                 _ => buckets.push((count, count, nodes)),
             }
@@ -104,7 +108,9 @@ pub fn weighted(option: Expr, weight: impl ToString) -> Expr {
 
 /// To four significant digits.
 fn rounded(number: f64) -> f64 {
-    format!("{number:.3e}").parse().unwrap_or(number)
+    format!("{number:.3e}")
+        .parse()
+        .expect("it was printed from a number")
 }
 
 /// How links choose among their targets.
@@ -120,7 +126,8 @@ pub enum Spread {
 impl Spread {
     /// From the in-degree of each target, of those that get no link too.
     pub fn fit(degrees: &Counts) -> Self {
-        let (targets, mean) = (degrees.nodes(), degrees.mean());
+        let targets = degrees.nodes();
+        let mean = degrees.mean();
         let variance = degrees.average(|degree| (degree - mean).powi(2));
         // Random picks alone make the variance equal the mean, give or take this much.
         let noise = 3.0 * (2.0 / targets as f64).sqrt();
@@ -142,7 +149,8 @@ impl Spread {
         }
         // Chance made part of the observed skew, and the run will add that part again.
         let real = (1.0 - mean / variance).sqrt();
-        let (mut steps, mut from) = (Vec::new(), 0);
+        let mut steps = Vec::new();
+        let mut from = 0;
         for to in STEPS.map(top) {
             if to > from {
                 let [start, end] = [from, to].map(|rank| rank as f64 / targets as f64);
@@ -177,13 +185,15 @@ impl Spread {
 
 /// The exponent at which two links meet at a target `clustering` times as often as random ones.
 fn zipf_exponent(targets: u64, clustering: f64) -> f64 {
-    let (mut low, mut high) = (0.0, 8.0);
+    let mut low = 0.0;
+    let mut high = 8.0;
     for _ in 0..30 {
         let middle = (low + high) / 2.0;
         let meeting = harmonic(targets, 2.0 * middle) / harmonic(targets, middle).powi(2);
-        match meeting * (targets as f64) < clustering {
-            true => low = middle,
-            false => high = middle,
+        if meeting * (targets as f64) < clustering {
+            low = middle
+        } else {
+            high = middle
         }
     }
     low
@@ -193,10 +203,13 @@ fn zipf_exponent(targets: u64, clustering: f64) -> f64 {
 fn harmonic(last: u64, exponent: f64) -> f64 {
     let summed = last.min(100);
     let head: f64 = (1..=summed).map(|k| (k as f64).powf(-exponent)).sum();
-    let (from, to, power) = (summed as f64 + 0.5, last as f64 + 0.5, 1.0 - exponent);
-    match power.abs() < 1e-9 {
-        true => head + (to / from).ln(),
-        false => head + (to.powf(power) - from.powf(power)) / power,
+    let from = summed as f64 + 0.5;
+    let to = last as f64 + 0.5;
+    let power = 1.0 - exponent;
+    if power.abs() < 1e-9 {
+        head + (to / from).ln()
+    } else {
+        head + (to.powf(power) - from.powf(power)) / power
     }
 }
 
