@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use miette::{MietteError, MietteSpanContents, SourceSpan, SpanContents};
 
-use super::Source;
+use super::source::Source;
 
 /// The most bytes of a line that are marked, and that are shown on either side of a mark.
 const WIDEST: usize = 240;
