@@ -201,9 +201,7 @@ impl fmt::Display for Plan {
 
 /// What `--strict` makes of warnings.
 pub(crate) fn refuse_warnings(warnings: &[Diagnostic]) -> Result<()> {
-    let mut errors = warnings
-        .iter()
-        .map(|warning| warning.clone().with_severity(false));
+    let mut errors = warnings.iter().map(|warning| warning.clone().into_error());
     errors.next().map_or(Ok(()), |first| {
         Err(first.context("--strict").with_related(errors))
     })

@@ -1,6 +1,9 @@
 //! Errors and warnings that point into the user's files.
+//!
+//! A diagnostic quotes one file. Its places in other files are notes that follow it.
 
 mod excerpt;
+mod names;
 mod source;
 
 use std::fmt;
@@ -9,6 +12,7 @@ use std::sync::Arc;
 use miette::{LabeledSpan, NamedSource, Severity};
 
 use excerpt::{SourceText, abridged, marked_part};
+pub(crate) use names::{closest, some_of};
 pub(crate) use source::{Source, Span};
 
 pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;
@@ -20,9 +24,8 @@ pub struct Diagnostic(Box<Details>);
 #[derive(Clone, Default)]
 struct Details {
     message: String,
-    is_warning: bool,
-    /// A further place of another diagnostic, in another file.
-    is_note: bool,
+    /// Advice is a further place of another diagnostic, in another file.
+    severity: Severity,
     io_kind: Option<std::io::ErrorKind>,
     help: Option<String>,
     first_place: Option<String>,
@@ -42,7 +45,7 @@ impl Diagnostic {
     }
 
     pub(crate) fn warning(message: impl Into<String>) -> Self {
-        Self::error(message).with_severity(true)
+        Self::error(message).into_warning()
     }
 
     /// An error with one unlabelled underline.
@@ -56,8 +59,13 @@ impl Diagnostic {
         diagnostic
     }
 
-    pub(crate) fn with_severity(mut self, is_warning: bool) -> Self {
-        self.0.is_warning = is_warning;
+    pub(crate) fn into_warning(mut self) -> Self {
+        self.0.severity = Severity::Warning;
+        self
+    }
+
+    pub(crate) fn into_error(mut self) -> Self {
+        self.0.severity = Severity::Error;
         self
     }
 
@@ -66,14 +74,10 @@ impl Diagnostic {
             return self;
         };
         self.0.first_place.get_or_insert_with(|| span.place());
-        if self
-            .0
-            .source
-            .as_ref()
-            .is_some_and(|own| !Arc::ptr_eq(&own.inner().0, source))
-        {
+        let quoted = self.0.source.as_ref();
+        if quoted.is_some_and(|own| !Arc::ptr_eq(&own.inner().0, source)) {
             let mut elsewhere = Self::error("see also");
-            elsewhere.0.is_note = true;
+            elsewhere.0.severity = Severity::Advice;
             self.0.related.push(elsewhere.label(span, text));
         } else {
             self.0.source = Some(NamedSource::new(&source.name, SourceText(source.clone())));
@@ -152,54 +156,24 @@ impl Diagnostic {
     }
 }
 
-pub(crate) fn closest<S: AsRef<str>>(
-    typed: &str,
-    candidates: impl IntoIterator<Item = S>,
-) -> Option<String> {
-    let local = |name: &str| name.rsplit(':').next().unwrap_or(name).to_lowercase();
-    let (whole, typed_local) = (typed.to_lowercase(), local(typed));
-    let allowed = (typed_local.chars().count() / 3).max(1);
-    candidates
-        .into_iter()
-        .filter(|name| name.as_ref() != typed)
-        .map(|name| {
-            let name = name.as_ref();
-            let distance = strsim::osa_distance(&typed_local, &local(name));
-            (
-                distance,
-                strsim::osa_distance(&whole, &name.to_lowercase()),
-                name.to_owned(),
-            )
-        })
-        .filter(|(distance, ..)| *distance <= allowed)
-        .min()
-        .map(|(.., name)| name)
-}
-
-/// "a, b and 3 more", for messages that would otherwise flood.
-pub(crate) fn some_of(names: &[String], shown: usize) -> String {
-    match names.len().checked_sub(shown) {
-        Some(more @ 1..) => format!("{} and {more} more", names[..shown].join(", ")),
-        _ => names.join(", "),
-    }
-}
-
 /// Prints the message; the alternate form `{:#}` adds the place and the hint.
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let (true, Some(place)) = (f.alternate(), &self.0.first_place) {
-            write!(f, "{place}: ")?;
-        }
-        f.write_str(&self.0.message)?;
         if !f.alternate() {
+            f.write_str(&self.0.message)?;
             for citation in &self.0.citations {
                 write!(f, "\n{citation}")?;
             }
+            return Ok(());
         }
-        match (f.alternate(), &self.0.help) {
-            (true, Some(help)) => write!(f, " ({help})"),
-            _ => Ok(()),
+        if let Some(place) = &self.0.first_place {
+            write!(f, "{place}: ")?;
         }
+        f.write_str(&self.0.message)?;
+        if let Some(help) = &self.0.help {
+            write!(f, " ({help})")?;
+        }
+        Ok(())
     }
 }
 
@@ -213,13 +187,7 @@ impl std::error::Error for Diagnostic {}
 
 impl miette::Diagnostic for Diagnostic {
     fn severity(&self) -> Option<Severity> {
-        Some(if self.0.is_note {
-            Severity::Advice
-        } else if self.0.is_warning {
-            Severity::Warning
-        } else {
-            Severity::Error
-        })
+        Some(self.0.severity)
     }
 
     fn help(&self) -> Option<Box<dyn fmt::Display + '_>> {

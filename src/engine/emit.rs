@@ -15,7 +15,7 @@ use super::values::{Record, remember};
 use super::worker::Worker;
 use super::world::{World, loaded_term};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::output::writer::{Stem, Syntax, Writer};
+use crate::output::writer::{Escaping, Stem, Syntax, Writer};
 use crate::program::command::{Edge, Slot};
 use crate::program::kind::{IDENTITY, Identity, KindId};
 use crate::rdf::terms::TermId;
@@ -373,7 +373,8 @@ impl<'a> Emitter<'a> {
         match place {
             Place::Bound(id) => return self.write_id(*id, worker, out),
             Place::Sampled(drawn, range) => {
-                self.syntax.value(drawn, &text[range.clone()], false, out)
+                self.syntax
+                    .value(drawn, &text[range.clone()], Escaping::Needed, out)
             }
         }
         Ok(())
@@ -389,7 +390,10 @@ impl<'a> Emitter<'a> {
         match id.meaning() {
             Meaning::Node(kind, number) => match self.world.program.kinds[kind].identity {
                 Identity::Numbered | Identity::Blank => {
-                    let Stem(start, end) = &self.stems[kind];
+                    let Stem {
+                        before: start,
+                        after: end,
+                    } = &self.stems[kind];
                     start.write(out);
                     write_whole(number, out);
                     if let Some(end) = end {

@@ -8,7 +8,7 @@ use super::values::Record;
 use super::worker::Worker;
 use super::world::World;
 use crate::diagnostic::Result;
-use crate::output::writer::{Lead, Syntax, Writer, is_special};
+use crate::output::writer::{Escaping, Lead, Syntax, Writer, is_special};
 use crate::program::command::End;
 use crate::program::kind::{IDENTITY, KindId, Line};
 use crate::program::{Program, TYPE};
@@ -35,7 +35,7 @@ struct Step<'a> {
     at: usize,
     line: &'a Line,
     /// Its text needs no escapes.
-    is_plain: bool,
+    escaping: Escaping,
     straight: Option<(Lead, Values<'a>)>,
 }
 
@@ -94,7 +94,11 @@ impl<'a> Script<'a> {
             steps.push(Step {
                 at,
                 line,
-                is_plain,
+                escaping: if is_plain {
+                    Escaping::Needless
+                } else {
+                    Escaping::Needed
+                },
                 straight,
             });
         }
@@ -172,7 +176,7 @@ impl Step<'_> {
     fn copy(&self, record: &Record, syntax: &Syntax, writer: &mut Writer) {
         for value in record.values(self.at) {
             let out = writer.predicate(syntax, self.line.predicate);
-            syntax.value(&value.drawn, record.text_of(value), self.is_plain, out);
+            syntax.value(&value.drawn, record.text_of(value), self.escaping, out);
         }
     }
 }
@@ -185,7 +189,7 @@ impl<'a> Values<'a> {
                 return None;
             };
             let mut term = Vec::new();
-            syntax.value(drawn, text, false, &mut term);
+            syntax.value(drawn, text, Escaping::Needed, &mut term);
             Some(Snippet::new(term))
         };
         let (text, points) = match sampler {

@@ -1,4 +1,7 @@
 //! Writes Turtle and N-Triples from fragments that were escaped beforehand.
+//!
+//! Writing a triple allocates nothing. A finished block holds whole statements, so blocks can be
+//! joined in any way.
 
 use std::ops::Range;
 
@@ -50,7 +53,17 @@ enum Bare {
 }
 
 /// What stands before and after the number in a node's name.
-pub struct Stem(pub Snippet, pub Option<u8>);
+pub struct Stem {
+    pub before: Snippet,
+    pub after: Option<u8>,
+}
+
+/// Whether a text must be searched for bytes that need an escape.
+#[derive(Clone, Copy)]
+pub enum Escaping {
+    Needed,
+    Needless,
+}
 
 impl Syntax {
     /// JSON-LD and RDF/XML start as N-Triples.
@@ -94,9 +107,10 @@ impl Syntax {
 
     /// `start` is what each object starts with.
     pub fn lead(&self, key: NameId, predicate: &NamedNode, start: impl AsRef<[u8]>) -> Lead {
-        let name = match self.is_turtle && *predicate == rdf::TYPE {
-            true => "a".to_owned(),
-            false => self.prefixes.iri(predicate),
+        let name = if self.is_turtle && *predicate == rdf::TYPE {
+            "a".to_owned()
+        } else {
+            self.prefixes.iri(predicate)
         };
         let before = |text: String| [text.as_bytes(), start.as_ref()].concat();
         Lead {
@@ -141,22 +155,30 @@ impl Syntax {
         let Brackets { open, close, bare } = &self.forms[form as usize];
         match bare {
             Bare::Never => Some((open, close.clone())),
-            _ => (Some(*bare) == points.map(Bare::Number)).then(|| ("", Snippet::new(""))),
+            Bare::Number(own) if points == Some(*own) => Some(("", Snippet::new(""))),
+            Bare::Number(_) | Bare::Boolean => None,
         }
     }
 
     /// For the IRIs that are `start` and a number.
     pub fn iri_stem(&self, start: &str) -> Stem {
         match self.prefixes.split(start) {
-            Some((prefix, local)) if !local.is_empty() => {
-                Stem(Snippet::new(format!("{prefix}:{local}")), None)
-            }
-            _ => Stem(Snippet::new(format!("<{start}")), Some(b'>')),
+            Some((prefix, local)) if !local.is_empty() => Stem {
+                before: Snippet::new(format!("{prefix}:{local}")),
+                after: None,
+            },
+            _ => Stem {
+                before: Snippet::new(format!("<{start}")),
+                after: Some(b'>'),
+            },
         }
     }
 
     pub fn blank_stem(start: &str) -> Stem {
-        Stem(Snippet::new(format!("_:{start}")), None)
+        Stem {
+            before: Snippet::new(format!("_:{start}")),
+            after: None,
+        }
     }
 
     #[inline]
@@ -169,36 +191,40 @@ impl Syntax {
         let (form, text) = Form::of(term);
         match term {
             Term::NamedNode(iri) => out.extend_from_slice(self.prefixes.iri(iri).as_bytes()),
-            _ => self.brackets(&form).enclose(text.as_bytes(), false, out),
+            _ => self
+                .brackets(&form)
+                .enclose(text.as_bytes(), Escaping::Needed, out),
         }
     }
 
-    /// With `is_plain`, the text is known to need no escapes.
     #[inline(always)]
-    pub fn value(&self, drawn: &Drawn, text: &[u8], is_plain: bool, out: &mut Vec<u8>) {
+    pub fn value(&self, drawn: &Drawn, text: &[u8], escaping: Escaping, out: &mut Vec<u8>) {
         match drawn.name {
             Some(name) => self.name(name, out),
-            None => self.forms[drawn.form as usize].enclose(text, is_plain, out),
+            None => self.forms[drawn.form as usize].enclose(text, escaping, out),
         }
     }
 }
 
 impl Brackets {
     #[inline(always)]
-    fn enclose(&self, text: &[u8], is_plain: bool, out: &mut Vec<u8>) {
+    fn enclose(&self, text: &[u8], escaping: Escaping, out: &mut Vec<u8>) {
         let is_bare = match self.bare {
             Bare::Never => false,
             Bare::Number(points) => is_plain_number(text, points),
             Bare::Boolean => text == b"true" || text == b"false",
         };
+        if is_bare {
+            out.extend_from_slice(text);
+            return;
+        }
         match self.open.as_bytes() {
-            _ if is_bare => return out.extend_from_slice(text),
             &[sign] => out.push(sign),
             open => out.extend_from_slice(open),
         }
-        match is_plain {
-            true => out.extend_from_slice(text),
-            false => escape(text, out),
+        match escaping {
+            Escaping::Needless => out.extend_from_slice(text),
+            Escaping::Needed => escape(text, out),
         }
         self.close.write(out);
     }
@@ -242,12 +268,18 @@ pub struct Writer {
 }
 
 /// A place to go back to, within one subject.
-pub struct Mark(usize, u64, Option<NameId>);
+pub struct Mark {
+    length: usize,
+    triples: u64,
+    last: Option<NameId>,
+}
 
 impl Writer {
     pub fn clear(&mut self) {
         self.out.clear();
-        (self.triples, self.subject, self.last) = (0, 0..0, None);
+        self.triples = 0;
+        self.subject = 0..0;
+        self.last = None;
     }
 
     /// Ends the statement before, and returns the buffer for the new subject's name.
@@ -289,12 +321,17 @@ impl Writer {
 
     #[inline(always)]
     pub fn mark(&self) -> Mark {
-        Mark(self.out.len(), self.triples, self.last)
+        Mark {
+            length: self.out.len(),
+            triples: self.triples,
+            last: self.last,
+        }
     }
 
-    pub fn go_back(&mut self, Mark(length, triples, last): Mark) {
-        self.out.truncate(length);
-        (self.triples, self.last) = (triples, last);
+    pub fn go_back(&mut self, mark: Mark) {
+        self.out.truncate(mark.length);
+        self.triples = mark.triples;
+        self.last = mark.last;
     }
 
     pub fn finish(&mut self, syntax: &Syntax) {

@@ -1,4 +1,6 @@
 //! An indexed graph of interned triples, in the order of its files.
+//!
+//! It holds each triple once, and does not change after it is built.
 
 use indexmap::IndexSet;
 use oxrdf::vocab::{rdf, rdfs};
@@ -10,6 +12,9 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 
 /// Subject, predicate and object.
 pub type Fact = [TermId; 3];
+
+const SUBJECT: usize = 0;
+const OBJECT: usize = 2;
 
 #[derive(Default)]
 pub struct GraphBuilder {
@@ -23,8 +28,8 @@ impl GraphBuilder {
     pub fn insert(&mut self, triple: Triple) {
         let subject = self.terms.intern(triple.subject);
         let predicate = self.terms.intern(triple.predicate);
-        self.facts
-            .push([subject, predicate, self.terms.intern(triple.object)]);
+        let object = self.terms.intern(triple.object);
+        self.facts.push([subject, predicate, object]);
     }
 
     pub fn insert_at(&mut self, triple: Triple, span: Span) {
@@ -41,12 +46,10 @@ impl GraphBuilder {
             mut spans,
         } = self;
         let repeated = repeated_facts(&facts, terms.len());
-        let mut flags = repeated.iter();
-        facts.retain(|_| flags.next() == Some(&false));
-        let mut flags = repeated.iter();
-        spans.retain(|_| flags.next() == Some(&false));
-        let by_subject = Index::new(&facts, 0, terms.len());
-        let by_object = Index::new(&facts, 2, terms.len());
+        remove_flagged(&mut facts, &repeated);
+        remove_flagged(&mut spans, &repeated);
+        let by_subject = Index::new(&facts, SUBJECT, terms.len());
+        let by_object = Index::new(&facts, OBJECT, terms.len());
         Graph {
             terms,
             prefixes,
@@ -58,8 +61,17 @@ impl GraphBuilder {
     }
 }
 
+fn remove_flagged<T>(items: &mut Vec<T>, flags: &[bool]) {
+    let mut position = 0;
+    items.retain(|_| {
+        position += 1;
+        !flags[position - 1]
+    });
+}
+
+/// For each fact, whether an earlier one is the same.
 fn repeated_facts(facts: &[Fact], terms: usize) -> Vec<bool> {
-    let mut index = Index::new(facts, 0, terms);
+    let mut index = Index::new(facts, SUBJECT, terms);
     let mut repeated = vec![false; facts.len()];
     for bounds in index.starts.windows(2) {
         let group = &mut index.facts[bounds[0] as usize..bounds[1] as usize];
@@ -119,9 +131,9 @@ pub struct Graph {
 impl FromIterator<Triple> for Graph {
     fn from_iter<I: IntoIterator<Item = Triple>>(triples: I) -> Self {
         let mut builder = GraphBuilder::default();
-        triples
-            .into_iter()
-            .for_each(|triple| builder.insert(triple));
+        for triple in triples {
+            builder.insert(triple);
+        }
         builder.finish()
     }
 }
@@ -237,7 +249,9 @@ impl Graph {
 
     /// The members of the RDF list at `head`, which was written at `span`.
     pub fn list(&self, head: TermId, span: &Span) -> Result<Vec<TermId>> {
-        let (nil, mut cells, mut members) = (self.id(rdf::NIL), IndexSet::new(), Vec::new());
+        let nil = self.id(rdf::NIL);
+        let mut cells = IndexSet::new();
+        let mut members = Vec::new();
         let mut cell = head;
         while Some(cell) != nil {
             if !cells.insert(cell) {

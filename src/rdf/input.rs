@@ -5,13 +5,12 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_8, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::encoding::{self, HEAD};
 use crate::diagnostic::{Diagnostic, Result, Source};
 
-/// How much of a file is examined to learn its encoding.
-const HEAD: u64 = 1 << 20;
 /// The most text that is held whole, for files whose lines are quoted in messages.
 const LARGEST_SOURCE: u64 = 1 << 30;
 
@@ -47,8 +46,9 @@ impl Input {
             ))
             .help("unpack it, or save it as plain text or CSV"));
         }
-        let (encoding, is_guess) = detect_encoding(&head);
-        if is_guess {
+        let detected = encoding::detect(&head);
+        let encoding = detected.unwrap_or(WINDOWS_1252);
+        if detected.is_none() {
             let valid = head.utf8_chunks().next().map_or("", |chunk| chunk.valid());
             let line = valid.matches('\n').count() + 1;
             warnings.push(
@@ -109,9 +109,8 @@ impl Input {
             ..
         } = self;
         let read = rest.take(LARGEST_SOURCE).read_to_end(&mut head);
-        if read.map_err(|error| Diagnostic::io(format_args!("read {name}"), &error))? as u64
-            == LARGEST_SOURCE
-        {
+        let length = read.map_err(|error| Diagnostic::io(format_args!("read {name}"), &error))?;
+        if length as u64 == LARGEST_SOURCE {
             return Err(Diagnostic::error(format!(
                 "{name} is larger than 1 GiB, the limit for this kind of file"
             )));
@@ -197,47 +196,4 @@ fn decompress(raw: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
         [0x28, 0xb5, 0x2f, 0xfd] => Box::new(zstd::Decoder::new(whole)?),
         _ => Box::new(whole),
     })
-}
-
-/// The encoding, and whether it is a guess.
-fn detect_encoding(head: &[u8]) -> (&'static Encoding, bool) {
-    if let Some((encoding, _)) = Encoding::for_bom(head) {
-        return (encoding, false);
-    }
-    match head {
-        [1..=255, 0, 1..=255, 0, ..] => return (UTF_16LE, false),
-        [0, 1..=255, 0, 1..=255, ..] => return (UTF_16BE, false),
-        _ => {}
-    }
-    // Text in a code page is hardly ever valid UTF-8 by chance. A stray byte among such letters
-    // is damage, and gets an error at its line.
-    let (mut letters, mut strays) = (0, 0);
-    for chunk in head.utf8_chunks() {
-        letters += chunk
-            .valid()
-            .chars()
-            .filter(|letter| !letter.is_ascii())
-            .count();
-        strays += usize::from(!chunk.invalid().is_empty());
-    }
-    let is_cut_short =
-        |error: std::str::Utf8Error| error.error_len().is_none() && head.len() as u64 == HEAD;
-    match declared_encoding(head) {
-        _ if std::str::from_utf8(head).err().is_none_or(is_cut_short) => (UTF_8, false),
-        Some(declared) if declared != UTF_8 => (declared, false),
-        _ if letters > strays => (UTF_8, false),
-        _ => (WINDOWS_1252, true),
-    }
-}
-
-/// The encoding that an XML declaration names.
-fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
-    let declaration = head
-        .strip_prefix(b"<?xml")?
-        .split(|&byte| byte == b'>')
-        .next()?;
-    let (_, after) = std::str::from_utf8(declaration)
-        .ok()?
-        .split_once("encoding")?;
-    Encoding::for_label(after.split(['"', '\'']).nth(1)?.as_bytes()).map(Encoding::output_encoding)
 }

@@ -1,6 +1,7 @@
 //! Reading sources with positions, terms and vocabularies.
 
 pub(crate) mod algebra;
+mod encoding;
 pub(crate) mod graph;
 pub(crate) mod input;
 mod lexical;
@@ -8,6 +9,7 @@ pub(crate) mod operators;
 mod places;
 pub(crate) mod prefixes;
 pub(crate) mod read;
+mod syntax;
 pub(crate) mod table;
 pub(crate) mod terms;
 pub(crate) mod value;

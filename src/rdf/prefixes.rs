@@ -23,18 +23,23 @@ impl Prefixes {
 
     /// Gives the namespace a prefix, numbering `wanted` if that is taken.
     pub fn ensure(&mut self, wanted: &str, namespace: &str) {
-        let (mut name, mut number) = (wanted.to_owned(), 1);
-        while !self.0.values().any(|known| known == namespace) {
+        let mut name = wanted.to_owned();
+        let mut number = 1;
+        while !self.covers(namespace) {
             self.offer(&name, namespace);
             number += 1;
             name = format!("{wanted}{number}");
         }
     }
 
+    fn covers(&self, namespace: &str) -> bool {
+        self.0.values().any(|known| known == namespace)
+    }
+
     /// Adds the customary prefixes of the vocabularies that have none yet.
     pub fn with_well_known(mut self) -> Self {
         for (name, namespace) in vocab::BUILT_IN.into_iter().chain(vocab::WELL_KNOWN) {
-            if !self.0.values().any(|known| known == namespace) {
+            if !self.covers(namespace) {
                 self.offer(name, namespace);
             }
         }

@@ -1,4 +1,6 @@
 //! Parses any RDF syntax into a graph, with the place of each triple where that is wanted.
+//!
+//! The same files give the same graph, blank node labels included.
 
 use std::cell::Cell;
 use std::io::Read;
@@ -6,13 +8,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use oxrdf::{BlankNode, NamedOrBlankNode, Term, Triple};
-use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParseError, RdfParser};
+use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
 use oxttl::TriGParser;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, GraphBuilder};
 use super::input::{Input, extension};
 use super::places::{self, SEARCH_WINDOW, Trickle};
+use super::syntax::detect_format;
 use super::vocab::{self, DEFAULT_BASE};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 
@@ -59,7 +62,8 @@ impl Reader {
     }
 
     fn stream(&mut self, input: Input) -> Result<()> {
-        let (format, name) = (detect_format(&input)?, input.name.clone());
+        let format = detect_format(&input)?;
+        let name = input.name.clone();
         let insert = |graph: &mut GraphBuilder, triple| graph.insert(triple);
         if input.is_small() {
             let source = input.into_source()?;
@@ -163,7 +167,8 @@ impl Reader {
             .with_base_iri(DEFAULT_BASE)
             .unwrap_or_default()
             .low_level();
-        let (mut fed, mut last_triple) = (0usize, 0);
+        let mut fed = 0usize;
+        let mut last_triple = 0;
         while !parser.is_end() {
             // Pieces grow while nothing comes out, or a long literal would be scanned again and again.
             let least =
@@ -197,9 +202,9 @@ impl Reader {
         }
         let mut prefixes: Vec<_> = parser.prefixes().collect();
         prefixes.sort_by_cached_key(|&(name, _)| (text.find(&format!(" {name}:")), name));
-        prefixes
-            .into_iter()
-            .for_each(|(name, namespace)| self.graph.prefixes.offer(name, namespace));
+        for (name, namespace) in prefixes {
+            self.graph.prefixes.offer(name, namespace);
+        }
         Ok(())
     }
 
@@ -240,47 +245,4 @@ fn syntax_error(name: &str, message: &str, span: &Span) -> Diagnostic {
     } else {
         error
     }
-}
-
-/// Goes by the content, since files are often saved under the wrong extension.
-fn detect_format(input: &Input) -> Result<RdfFormat> {
-    let head = input.head().trim_start();
-    let start = head[..head.floor_char_boundary(2000)].to_lowercase();
-    let first_tag = start.split('>').next().unwrap_or("");
-    let is_markup = start.starts_with('<')
-        && (start.starts_with("<?")
-            || start.starts_with("<!")
-            || first_tag.contains(char::is_whitespace));
-    if (is_markup || start.starts_with("<html>"))
-        && (start.contains("<html") || start.contains("<!doctype html"))
-    {
-        return Err(
-            Diagnostic::error(format!("{} is an HTML page, not RDF", input.name))
-                .help("a web page that shows the file was saved; download the raw file instead"),
-        );
-    }
-    let after = |open: char| head.strip_prefix(open).map(str::trim_start);
-    let is_json = after('{').is_some_and(|rest| rest.starts_with(['"', '}']))
-        || after('[').is_some_and(|rest| rest.starts_with('{') || rest.trim_end() == "]");
-    Ok(if is_markup {
-        RdfFormat::RdfXml
-    } else if is_json {
-        RdfFormat::JsonLd {
-            profile: JsonLdProfileSet::empty(),
-        }
-    } else if has_quads(input) {
-        RdfFormat::NQuads
-    } else {
-        // Turtle and N-Triples are subsets of TriG.
-        RdfFormat::TriG
-    })
-}
-
-fn has_quads(input: &Input) -> bool {
-    let quads = oxttl::NQuadsParser::new()
-        .for_slice(input.head())
-        .take(1000);
-    let mut quads = quads.map_while(Result::ok).peekable();
-    quads.peek().is_some()
-        && (input.extension == "nq" || quads.any(|quad| !quad.graph_name.is_default_graph()))
 }

@@ -27,40 +27,28 @@ impl Table {
     /// The header is the first row that names most of the `wanted` columns, under whichever
     /// delimiter finds most of them.
     pub fn new(source: Arc<Source>, wanted: &[&str]) -> Self {
-        let mut best = ((0, 0), b',', Vec::new(), 0);
+        let mut table = Self {
+            source: source.clone(),
+            delimiter: b',',
+            header: Vec::new(),
+            skipped: 0,
+            trim: Trim::All,
+        };
+        let mut best = Fit::Named(0);
         for delimiter in *b",;\t|" {
-            for (at, record) in reader(&source, delimiter, Trim::All)
-                .into_records()
-                .take(HEADER_ROWS)
-                .flatten()
-                .enumerate()
-            {
+            let records = reader(&source, delimiter, Trim::All).into_records();
+            for (at, record) in records.take(HEADER_ROWS).flatten().enumerate() {
                 let header: Vec<String> = record.iter().map(String::from).collect();
-                let found = wanted
-                    .iter()
-                    .filter(|name| position(&header, name).is_some())
-                    .count();
-                let score = (
-                    found,
-                    if found > 0 {
-                        0
-                    } else {
-                        header.iter().filter(|name| !name.is_empty()).count()
-                    },
-                );
-                if score > best.0 {
-                    best = (score, delimiter, header, at + 1);
+                let fit = Fit::of(&header, wanted);
+                if fit > best {
+                    best = fit;
+                    table.delimiter = delimiter;
+                    table.header = header;
+                    table.skipped = at + 1;
                 }
             }
         }
-        let (_, delimiter, header, skipped) = best;
-        Self {
-            source,
-            delimiter,
-            header,
-            skipped,
-            trim: Trim::All,
-        }
+        table
     }
 
     /// Keeps the spaces around the cells of the rows.
@@ -82,44 +70,56 @@ impl Table {
 
     /// The rows that are not empty, with their cells trimmed unless [`Table::untrimmed`].
     pub fn rows(&self) -> impl Iterator<Item = Result<Row>> {
-        let records = reader(&self.source, self.delimiter, self.trim)
-            .into_records()
-            .skip(self.skipped);
-        let rows = records.map(|record| {
-            let cells = record
-                .map_err(|error| Diagnostic::error(format!("{}: {error}", self.source.name)))?;
-            let after = cells
-                .position()
-                .map_or(0, |position| position.byte() as usize);
-            let line = self.source.text[after..].trim_start_matches(['\r', '\n']);
-            let start = self.source.text.len() - line.len();
-            let span = self
-                .source
-                .span(start..start + line.find(['\r', '\n']).unwrap_or(line.len()));
-            if cells
-                .iter()
-                .skip(self.header.len())
-                .any(|cell| !cell.trim().is_empty())
-            {
-                return Err(Diagnostic::at(
-                    &span,
-                    format!(
-                        "this row has more cells than the header's {}",
-                        self.header.len()
-                    ),
-                )
-                .help(format!(
-                    "put quotes around a value that holds a `{}`",
-                    char::from(self.delimiter).escape_default()
-                )));
-            }
-            Ok(Row { cells, span })
-        });
-        rows.filter(|row| {
-            !row.as_ref()
-                .is_ok_and(|row| row.cells.iter().all(|cell| cell.trim().is_empty()))
-        })
+        let records = reader(&self.source, self.delimiter, self.trim).into_records();
+        let rows = records.skip(self.skipped).map(|record| self.row(record));
+        rows.filter(|row| !row.as_ref().is_ok_and(|row| row.cells.iter().all(is_blank)))
     }
+
+    fn row(&self, record: csv::Result<StringRecord>) -> Result<Row> {
+        let name = &self.source.name;
+        let cells = record.map_err(|error| Diagnostic::error(format!("{name}: {error}")))?;
+        let position = cells
+            .position()
+            .expect("a record that was read has a position");
+        let span = self.line_after(position.byte() as usize);
+        let width = self.header.len();
+        if !cells.iter().skip(width).all(is_blank) {
+            let message = format!("this row has more cells than the header's {width}");
+            let delimiter = char::from(self.delimiter).escape_default();
+            let help = format!("put quotes around a value that holds a `{delimiter}`");
+            return Err(Diagnostic::at(&span, message).help(help));
+        }
+        Ok(Row { cells, span })
+    }
+
+    /// The first line from this offset on that is not empty.
+    fn line_after(&self, offset: usize) -> Span {
+        let rest = self.source.text[offset..].trim_start_matches(['\r', '\n']);
+        let start = self.source.text.len() - rest.len();
+        let length = rest.find(['\r', '\n']).unwrap_or(rest.len());
+        self.source.span(start..start + length)
+    }
+}
+
+/// How well a row would do as the header. Any wanted column counts for more than all others.
+#[derive(PartialEq, PartialOrd)]
+enum Fit {
+    Named(usize),
+    Wanted(usize),
+}
+
+impl Fit {
+    fn of(header: &[String], wanted: &[&str]) -> Self {
+        let found = wanted.iter().filter_map(|name| position(header, name));
+        match found.count() {
+            0 => Self::Named(header.iter().filter(|name| !name.is_empty()).count()),
+            count => Self::Wanted(count),
+        }
+    }
+}
+
+fn is_blank(cell: &str) -> bool {
+    cell.trim().is_empty()
 }
 
 fn reader(source: &Source, delimiter: u8, trim: Trim) -> csv::Reader<&[u8]> {

@@ -30,9 +30,12 @@ impl Equivalent<Stored> for TermRef<'_> {
 impl Terms {
     pub fn intern(&mut self, term: impl Into<Term>) -> TermId {
         let term = term.into();
+        if let Some(known) = self.find(&term) {
+            return known;
+        }
         // A copy has none of the spare capacity that a parser's strings have.
-        let stored = || Stored(term.as_ref().into_owned());
-        (self.find(&term)).unwrap_or_else(|| self.0.insert_full(stored()).0 as TermId)
+        let (index, _) = self.0.insert_full(Stored(term.as_ref().into_owned()));
+        index as TermId
     }
 
     pub fn find<'a>(&self, term: impl Into<TermRef<'a>>) -> Option<TermId> {

@@ -1,5 +1,6 @@
 //! SHACL Core: the shape model, its reader, the validator and the compiler.
 
+mod build;
 pub(crate) mod compile;
 pub(crate) mod model;
 pub(crate) mod notices;

@@ -9,7 +9,16 @@ const QUOTED: usize = 2;
 const NAMED: usize = 8;
 
 #[derive(Default)]
-pub struct Notices(IndexMap<(String, String), IndexMap<String, Vec<Span>>>);
+pub struct Notices(IndexMap<Wording, Places>);
+
+#[derive(PartialEq, Eq, Hash)]
+struct Wording {
+    message: String,
+    help: String,
+}
+
+/// For each subject, where it was first noticed.
+type Places = IndexMap<String, Vec<Span>>;
 
 impl Notices {
     /// Notices with the same message and help become one warning, which lists their subjects.
@@ -20,25 +29,32 @@ impl Notices {
         subject: impl Into<String>,
         spans: impl IntoIterator<Item = Span>,
     ) {
-        self.0
-            .entry((message.into(), help.into()))
-            .or_default()
+        let wording = Wording {
+            message: message.into(),
+            help: help.into(),
+        };
+        let places = self.0.entry(wording).or_default();
+        places
             .entry(subject.into())
-            .or_insert_with(|| spans.into_iter().collect());
+            .or_insert_with(|| Vec::from_iter(spans));
     }
 
     pub fn into_warnings(self) -> impl Iterator<Item = Diagnostic> {
-        self.0.into_iter().map(|((message, help), subjects)| {
-            let names: Vec<String> = subjects.keys().cloned().collect();
-            let places = subjects
-                .iter()
-                .take(QUOTED)
-                .flat_map(|(subject, spans)| spans.iter().map(move |span| (subject, span)));
-            let warning =
-                Diagnostic::warning(format!("{message}: {}", some_of(&names, NAMED))).help(help);
-            places.fold(warning, |warning, (subject, span)| {
-                warning.label(span, if names.len() > 1 { subject } else { "here" })
-            })
-        })
+        self.0
+            .into_iter()
+            .map(|(wording, places)| warning(wording, &places))
     }
+}
+
+fn warning(wording: Wording, places: &Places) -> Diagnostic {
+    let subjects: Vec<String> = places.keys().cloned().collect();
+    let message = format!("{}: {}", wording.message, some_of(&subjects, NAMED));
+    let mut warning = Diagnostic::warning(message).help(wording.help);
+    for (subject, spans) in places.iter().take(QUOTED) {
+        let label = if subjects.len() > 1 { subject } else { "here" };
+        for span in spans {
+            warning = warning.label(span, label);
+        }
+    }
+    warning
 }

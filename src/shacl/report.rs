@@ -78,9 +78,11 @@ impl<'a> Report<'a> {
             lines.push(format!("and {} more", group.len() - EXAMPLES));
         }
         let mut failure = Diagnostic::error(format!("{} fails {times}", self.title(first)))
-            .with_severity(self.is_soft(first))
             .label(&self.constraint(first).span, "this constraint")
             .help(lines.join("\n"));
+        if self.is_soft(first) {
+            failure = failure.into_warning();
+        }
         if let Some(cause) = self.root_causes(first).first() {
             failure = failure.label(&self.constraint(cause).span, "because of this one");
         }

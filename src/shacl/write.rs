@@ -1,62 +1,14 @@
-//! The shape model as Turtle, laid out for editing, and the steps that front ends build it with.
+//! The shape model as Turtle, laid out for editing. Reading it back gives the same shapes.
 
 use oxrdf::vocab::rdfs;
-use oxrdf::{BlankNode, NamedNode};
 
-use super::model::*;
-use crate::diagnostic::Span;
+use super::model::{Check, Constraint, ShapeId, Shapes, Target, Test};
 use crate::rdf::prefixes::{Prefixes, quoted};
 use crate::rdf::vocab::{self, SH};
 
 /// A nested shape or a list that is wider gets a line for each part.
 const WIDEST_LINE: usize = 100;
 const INDENT: &str = "    ";
-
-impl Shapes {
-    /// Adds a node shape that is written under its own name.
-    pub fn add_named(&mut self, name: NamedNode) -> ShapeId {
-        self.all.push(Shape {
-            is_declared: true,
-            ..Shape::new(name.into())
-        });
-        self.all.len() - 1
-    }
-
-    /// Adds a shape that is written where it is used.
-    pub fn add_nested(&mut self, predicate: Option<NamedNode>, checks: Vec<Check>) -> ShapeId {
-        let id = self.all.len();
-        self.all.push(Shape {
-            path: predicate.map(Path::Predicate),
-            ..Shape::new(BlankNode::new_unchecked(format!("s{id}")).into())
-        });
-        self.constrain(id, checks);
-        id
-    }
-
-    pub fn constrain(&mut self, shape: ShapeId, checks: impl IntoIterator<Item = Check>) {
-        let constraints = checks.into_iter().map(|check| Constraint {
-            check,
-            span: Span::default(),
-        });
-        self.all[shape].constraints.extend(constraints);
-    }
-
-    pub fn aim(&mut self, shape: ShapeId, targets: impl IntoIterator<Item = Target>) {
-        let targets = targets.into_iter().map(|target| (target, Span::default()));
-        self.all[shape].targets.extend(targets);
-    }
-
-    /// The checks of the only alternative, or an `sh:or` of them all.
-    pub fn any_of(&mut self, mut alternatives: Vec<Vec<Check>>) -> Vec<Check> {
-        if alternatives.len() <= 1 {
-            return alternatives.pop().unwrap_or_default();
-        }
-        let shapes = alternatives
-            .into_iter()
-            .map(|checks| self.add_nested(None, checks));
-        vec![Check::Or(shapes.collect())]
-    }
-}
 
 /// The shapes as a Turtle document that starts with the comment `header`.
 pub fn turtle(shapes: &Shapes, header: &[String]) -> String {
@@ -122,7 +74,8 @@ impl Writer<'_> {
 
     /// Each predicate of the shape with its object, for lines that start with `indent`.
     fn statements(&self, id: ShapeId, indent: &str) -> Vec<String> {
-        let (shape, prefixes) = (&self.shapes.all[id], self.prefixes);
+        let shape = &self.shapes.all[id];
+        let prefixes = self.prefixes;
         let mut statements = Vec::new();
         if shape.is_declared {
             statements.push(format!("a {}", self.sh("NodeShape")));
@@ -149,8 +102,9 @@ impl Writer<'_> {
             if let Check::Qualified {
                 shape, siblings, ..
             } = check
-                && named.replace(*shape) != Some(*shape)
+                && named != Some(*shape)
             {
+                named = Some(*shape);
                 statements.push(self.pair("qualifiedValueShape", self.reference(*shape, indent)));
                 if !siblings.is_empty() {
                     statements.push(self.pair("qualifiedValueShapesDisjoint", true));
@@ -192,7 +146,9 @@ impl Writer<'_> {
                     (kinds.iri, "IRI"),
                     (kinds.literal, "Literal"),
                 ];
-                let names = names.iter().filter(|(is_in, _)| *is_in).map(|kind| kind.1);
+                let names = names
+                    .iter()
+                    .filter_map(|(is_in, name)| is_in.then_some(*name));
                 self.sh(&names.collect::<Vec<_>>().join("Or"))
             }
             Check::Test(Test::Range(_, limit)) => prefixes.term(limit),

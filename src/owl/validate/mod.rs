@@ -46,7 +46,7 @@ pub fn check(
     cycles::check(&assertions, &identity, &mut clashes);
     let help = "OWL allows this; --unique-names makes it a clash";
     let merged = identity.inferred.describe(data);
-    warnings.extend(merged.map(|finding| finding.with_severity(true).help(help)));
+    warnings.extend(merged.map(|finding| finding.into_warning().help(help)));
     if !has_types && assertions.by_property.iter().all(Vec::is_empty) {
         let warning = Diagnostic::warning(
             "the data uses no class or property of the ontology, so nothing was checked",

@@ -516,7 +516,7 @@ impl<'a> Lowerer<'a> {
             Count::Range(..) if high > size => {
                 self.warnings.push(
                     too_few(high)
-                        .with_severity(true)
+                        .into_warning()
                         .help(format!("the count stops at {size}")),
                 );
                 Ok(Count::Range(low, size))

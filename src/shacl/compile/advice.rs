@@ -141,7 +141,7 @@ pub fn check_sample(
     let warning = |group: &Vec<_>| {
         report
             .describe(group)
-            .with_severity(true)
+            .into_warning()
             .context("the data will not conform; in a sample")
     };
     Ok(report.groups().iter().take(10).map(warning).collect())

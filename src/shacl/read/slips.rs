@@ -18,40 +18,41 @@ const DATATYPES: &str = "anyType anySimpleType anyAtomicType string boolean deci
 pub fn note(shapes: &Shapes, notices: &mut Notices) {
     let targets = targets_of_mere_shapes(shapes);
     for constraint in shapes.all.iter().flat_map(|shape| &shape.constraints) {
-        let (iri, message, help) = match &constraint.check {
-            Check::Test(Test::Datatype(datatype)) => {
-                let is_known = |name: &&str| DATATYPES.split_whitespace().any(|it| it == *name);
-                let Some(name) = xsd_name(datatype.as_ref()).filter(|name| !is_known(name)) else {
-                    continue;
-                };
-                let help = closest(name, DATATYPES.split_whitespace())
-                    .map_or("any text counts as a value of it".into(), |meant| {
-                        format!("did you mean `xsd:{meant}`?")
-                    });
-                (datatype, "not a datatype of XML Schema", help)
-            }
-            Check::Class(class) if xsd_name(class.as_ref()).is_some() => (
-                class,
-                "sh:class asks for a node whose type is a datatype",
-                "for literals, write sh:datatype".into(),
-            ),
-            Check::Class(class) if let Some(target) = targets.get(class) => (
-                class,
-                "sh:class names a shape, which is no class",
-                format!(
-                    "write sh:node, or `sh:class {}`",
-                    shapes.prefixes.iri(*target)
-                ),
-            ),
-            _ => continue,
+        let mut add = |message: &str, help: String, iri: &NamedNode| {
+            let spans = [constraint.span.clone()];
+            notices.add(message, help, shapes.prefixes.iri(iri), spans);
         };
-        notices.add(
-            message,
-            help,
-            shapes.prefixes.iri(iri),
-            [constraint.span.clone()],
-        );
+        match &constraint.check {
+            Check::Test(Test::Datatype(datatype)) if let Some(name) = unknown_name(datatype) => {
+                let help = match closest(name, DATATYPES.split_whitespace()) {
+                    Some(meant) => format!("did you mean `xsd:{meant}`?"),
+                    None => "any text counts as a value of it".into(),
+                };
+                add("not a datatype of XML Schema", help, datatype);
+            }
+            Check::Class(class) if xsd_name(class.as_ref()).is_some() => {
+                let help = "for literals, write sh:datatype".into();
+                add(
+                    "sh:class asks for a node whose type is a datatype",
+                    help,
+                    class,
+                );
+            }
+            Check::Class(class) if let Some(target) = targets.get(class) => {
+                let target = shapes.prefixes.iri(*target);
+                let help = format!("write sh:node, or `sh:class {target}`");
+                add("sh:class names a shape, which is no class", help, class);
+            }
+            _ => {}
+        }
     }
+}
+
+/// The local name, if it is in the namespace of XML Schema and none of its datatypes.
+fn unknown_name(datatype: &NamedNode) -> Option<&str> {
+    let name = xsd_name(datatype.as_ref())?;
+    let mut known = DATATYPES.split_whitespace();
+    known.all(|it| it != name).then_some(name)
 }
 
 /// For each named shape that is not used as a class: a class that it targets.
