@@ -41,6 +41,7 @@
 mod api;
 mod cli;
 mod diagnostic;
+mod domain;
 mod engine;
 mod infer;
 mod output;
@@ -48,6 +49,7 @@ mod owl;
 mod plan;
 mod program;
 mod rdf;
+mod realism;
 mod rml;
 mod sample;
 mod shacl;

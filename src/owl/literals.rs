@@ -12,13 +12,13 @@ use super::model::{ClassId, Classes, Ontology, Role};
 use super::selectors::Names;
 use super::traits::Trait;
 use crate::diagnostic::Span;
+use crate::domain::{Domains, Tests};
 use crate::plan::ast::{Amount, Block, Entry, Line};
 use crate::plan::expr::Expr;
 use crate::plan::print;
+
+use crate::realism::{Hint, Wish, sampler, suggestion};
 use crate::sample::value::Form;
-use crate::shacl::compile::realism::{Hint, suggestion};
-use crate::shacl::compile::terms::sampler::Wish;
-use crate::shacl::compile::terms::{Domains, Tests};
 use crate::shacl::notices::Notices;
 
 /// The declaration that a line stands in.
@@ -189,7 +189,7 @@ pub fn lines(layout: &Layout, names: &Names, settled: &[Values]) -> IndexMap<Car
                     count: Expr::number(1),
                     within: functional.map(|_| Expr::counts(0, Some(1))),
                 }),
-                value: domains.sampler(std::slice::from_ref(&values.tests), &wish),
+                value: sampler(&mut domains, std::slice::from_ref(&values.tests), &wish),
                 span: Span::default(),
             };
             blocks

@@ -44,10 +44,11 @@ impl Distribution {
             Self::Zipf(_) => (1, i128::MAX),
             Self::Poisson(0.0) | Self::Geometric(1.0) => (0, 0),
             Self::LogNormal { .. } | Self::Poisson(_) | Self::Geometric(_) => (0, i128::MAX),
-            Self::Histogram(buckets) => (
-                buckets.iter().map(|bucket| bucket.low).min().unwrap_or(0),
-                buckets.iter().map(|bucket| bucket.high).max().unwrap_or(0),
-            ),
+            Self::Histogram(buckets) => {
+                let least = buckets.iter().map(|bucket| bucket.low).min();
+                let greatest = buckets.iter().map(|bucket| bucket.high).max();
+                least.zip(greatest).expect("a histogram has a bucket")
+            }
         }
     }
 
@@ -72,11 +73,11 @@ impl Distribution {
             }
             Self::Poisson(mean) => poisson(stream, *mean, low, high),
             Self::Zipf(exponent) => zipf(stream, *exponent, low as f64, high as f64) as i128,
-            Self::Geometric(chance) => low.saturating_add(exponential(
-                stream,
-                -(-chance).ln_1p(),
-                (high - low) as f64 + 1.0,
-            ) as i128),
+            Self::Geometric(chance) => {
+                let rate = -(-chance).ln_1p();
+                let failures = exponential(stream, rate, (high - low) as f64 + 1.0);
+                low.saturating_add(failures as i128)
+            }
         };
         Some(drawn.clamp(low, high))
     }

@@ -74,7 +74,7 @@ impl Grid {
         }
     }
 
-    /// An everyday range, and the span to use where that is out of reach.
+    /// The two ends of an everyday range, and the span to use where that is out of reach.
     pub fn everyday(self) -> (i128, i128, i128) {
         let (first, last) = (days_from_civil(2015, 1, 1), days_from_civil(2025, 12, 31));
         match self {
@@ -185,29 +185,8 @@ impl Grid {
             Self::Month => out.extend([*b"--", pair(small)].as_flattened()),
             Self::MonthDay => out.extend(b"--".iter().chain(&date_text(small)[5..])),
             Self::Day => out.extend(b"---".iter().chain(&pair(small))),
-            Self::Seconds => {
-                let s = small.abs();
-                write_duration(
-                    small < 0,
-                    &[(s / 86_400, b'D')],
-                    &[(s / 3600 % 24, b'H'), (s / 60 % 60, b'M'), (s % 60, b'S')],
-                    out,
-                );
-                if small == 0 {
-                    out.extend(b"T0S");
-                }
-            }
-            Self::Months => {
-                write_duration(
-                    small < 0,
-                    &[(small.abs() / 12, b'Y'), (small.abs() % 12, b'M')],
-                    &[],
-                    out,
-                );
-                if small == 0 {
-                    out.extend(b"0M");
-                }
-            }
+            Self::Seconds => write_seconds(small, out),
+            Self::Months => write_months(small, out),
         }
     }
 }
@@ -280,14 +259,40 @@ fn write_number(units: i128, digits: usize, out: &mut Vec<u8>) {
     }
 }
 
-fn write_duration(is_negative: bool, date: &[(i64, u8)], time: &[(i64, u8)], out: &mut Vec<u8>) {
-    out.extend_from_slice(if is_negative { b"-P" } else { b"P" });
-    for (is_time, parts) in [(false, date), (true, time)] {
-        for (at, &(amount, letter)) in parts.iter().filter(|part| part.0 > 0).enumerate() {
-            if is_time && at == 0 {
-                out.push(b'T');
-            }
-            write_whole(amount as u64, out);
+fn write_seconds(signed: i64, out: &mut Vec<u8>) {
+    out.extend_from_slice(if signed < 0 { b"-P" } else { b"P" });
+    let seconds = signed.unsigned_abs();
+    write_amounts(&[(seconds / 86_400, b'D')], out);
+    let in_day = seconds % 86_400;
+    if seconds == 0 {
+        out.extend(b"T0S");
+    } else if in_day > 0 {
+        out.push(b'T');
+        write_amounts(
+            &[
+                (in_day / 3600, b'H'),
+                (in_day / 60 % 60, b'M'),
+                (in_day % 60, b'S'),
+            ],
+            out,
+        );
+    }
+}
+
+fn write_months(signed: i64, out: &mut Vec<u8>) {
+    out.extend_from_slice(if signed < 0 { b"-P" } else { b"P" });
+    let months = signed.unsigned_abs();
+    write_amounts(&[(months / 12, b'Y'), (months % 12, b'M')], out);
+    if months == 0 {
+        out.extend(b"0M");
+    }
+}
+
+/// Each amount that is not 0, with the letter of its unit.
+fn write_amounts(amounts: &[(u64, u8)], out: &mut Vec<u8>) {
+    for &(amount, letter) in amounts {
+        if amount > 0 {
+            write_whole(amount, out);
             out.push(letter);
         }
     }
@@ -300,11 +305,9 @@ fn pair(number: i64) -> [u8; 2] {
 
 #[inline]
 fn time_text(seconds: i64) -> [u8; 8] {
-    let ([h1, h2], [m1, m2], [s1, s2]) = (
-        pair(seconds / 3600),
-        pair(seconds / 60 % 60),
-        pair(seconds % 60),
-    );
+    let [h1, h2] = pair(seconds / 3600);
+    let [m1, m2] = pair(seconds / 60 % 60);
+    let [s1, s2] = pair(seconds % 60);
     [h1, h2, b':', m1, m2, b':', s1, s2]
 }
 
@@ -326,8 +329,10 @@ fn days_from_civil(year: i128, month: i128, day: i128) -> i128 {
 #[inline]
 fn date_text(days: i64) -> [u8; 10] {
     let quarters = 4 * (days + MARCH_OF_YEAR_0) as u32 + 3;
-    let (century, in_century) = (quarters / 146_097, (quarters % 146_097) | 3);
-    let (year, day_of_year) = (century * 100 + in_century / 1461, in_century % 1461 / 4);
+    let century = quarters / 146_097;
+    let in_century = (quarters % 146_097) | 3;
+    let year = century * 100 + in_century / 1461;
+    let day_of_year = in_century % 1461 / 4;
     let month = (5 * day_of_year + 2) / 153;
     let day = day_of_year - (153 * month + 2) / 5 + 1;
     let (year, month) = if month >= 10 {

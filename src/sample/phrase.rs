@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::append::{Snippet, write_whole};
+use super::context::{Context, Reference};
+use super::form::Form;
 use super::stream::Stream;
-use super::template::{Context, Reference};
-use super::value::Form;
 use super::words;
 
 /// Each sampler's name and its alternatives, split at `|`. `{list}` is a word of that list in
@@ -271,7 +271,9 @@ impl Person {
         context: &mut impl Context,
         out: &mut Vec<u8>,
     ) {
-        let (start, mut given, mut names) = (out.len(), &parts[0], 0);
+        let start = out.len();
+        let mut given = &parts[0];
+        let mut names = 0;
         for fact in &self.facts {
             let before = out.len();
             if names > 0 {
@@ -414,8 +416,8 @@ fn part(name: &str) -> Part {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::sample::context::Alone;
     use crate::sample::stream::Key;
-    use crate::sample::template::Alone;
 
     #[test]
     fn every_recipe_gives_different_text_for_different_indexes() {

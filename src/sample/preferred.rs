@@ -1,9 +1,10 @@
 //! A sampler whose values are used where they happen to match a pattern.
 
+use super::context::{Alone, Context};
+use super::form::Window;
 use super::stream::{Key, Stream};
 use super::strings::Strings;
-use super::template::{Alone, Context};
-use super::value::{Sampler, Window};
+use super::value::Sampler;
 
 /// How many values are drawn to see how often they match.
 const TRIALS: u64 = 1000;

@@ -1,4 +1,6 @@
 //! The strings that an automaton accepts within length bounds: counted, indexed and drawn.
+//!
+//! Only states from which a string can end have edges, so a draw never goes back.
 
 use std::ops::Range;
 
@@ -94,12 +96,15 @@ impl Strings {
             size: 0,
             positions: None,
         };
-        for is_plain in [true, false] {
-            strings.group_edges(is_plain);
+        strings.group_edges();
+        strings
+            .edges
+            .iter_mut()
+            .for_each(|edge| keep_plain(&mut edge.letters));
+        strings.count(needed)?;
+        if (1..needed).contains(&strings.size) {
+            strings.group_edges();
             strings.count(needed)?;
-            if strings.size >= needed || strings.size == 0 {
-                break;
-            }
         }
         strings.positions = strings.by_position();
         Ok(strings)
@@ -110,7 +115,8 @@ impl Strings {
             .lengths
             .last()
             .filter(|&&longest| longest <= POSITIONS)?;
-        let (mut state, mut edges) = (0, Vec::new());
+        let mut state = 0;
+        let mut edges = Vec::new();
         for _ in 0..longest {
             let [edge] = &self.edges[self.edges_of[state].clone()] else {
                 return None;
@@ -136,7 +142,7 @@ impl Strings {
         letters.any(|letter| letter.encode_utf8(&mut [0; 4]).bytes().any(test))
     }
 
-    fn group_edges(&mut self, is_plain: bool) {
+    fn group_edges(&mut self) {
         let states = self.automaton.accepting.len();
         let mut sources = vec![Vec::new(); states];
         for state in 0..states {
@@ -153,7 +159,8 @@ impl Strings {
         }
         let accepting = (0..states).filter(|&state| self.automaton.accepting[state]);
         let alive = crate::rdf::graph::reachable(accepting, |state| sources[state].clone());
-        (self.edges, self.edges_of) = (Vec::new(), Vec::new());
+        self.edges.clear();
+        self.edges_of.clear();
         for state in 0..states {
             let first = self.edges.len();
             for (&letter, &target) in self
@@ -177,22 +184,20 @@ impl Strings {
             }
             self.edges_of.push(first..self.edges.len());
         }
-        if is_plain {
-            self.edges
-                .iter_mut()
-                .for_each(|edge| keep_plain(&mut edge.letters));
-        }
     }
 
     fn count(&mut self, needed: u128) -> Result<(), String> {
-        let (states, (shortest, longest)) = (self.edges_of.len(), self.bounds);
+        let states = self.edges_of.len();
+        let (shortest, longest) = self.bounds;
         self.endings = self
             .automaton
             .accepting
             .iter()
             .map(|&accepts| accepts.into())
             .collect();
-        (self.thresholds, self.lengths, self.size) = (vec![0; self.edges.len()], Vec::new(), 0);
+        self.thresholds = vec![0; self.edges.len()];
+        self.lengths.clear();
+        self.size = 0;
         // The same counts, rescaled at each length so that they keep their proportions.
         let mut weights: Vec<f64> = self.endings.iter().map(|&count| count as f64).collect();
         for length in 0..=longest {
@@ -207,13 +212,8 @@ impl Strings {
                     .first()
                     .is_some_and(|&first| length >= first + SPREAD && longest > first + REACH);
             // An accepted string longer than the number of states has a loop that shortens it.
-            let is_exhausted = length
-                > self
-                    .lengths
-                    .last()
-                    .copied()
-                    .unwrap_or(shortest)
-                    .saturating_add(states);
+            let last_found = self.lengths.last().copied().unwrap_or(shortest);
+            let is_exhausted = length > last_found.saturating_add(states);
             if is_enough
                 || is_exhausted
                 || length == longest
@@ -249,7 +249,8 @@ impl Strings {
             self.endings
                 .push(edges.iter().map(through).fold(0, u128::saturating_add));
             let weight = |edge: &Edge| weights[edge.target] * edge.letters.len() as f64;
-            let (total, mut sum) = (edges.iter().map(weight).sum::<f64>(), 0.0);
+            let total: f64 = edges.iter().map(weight).sum();
+            let mut sum = 0.0;
             for edge in edges {
                 sum += weight(edge);
                 self.thresholds
@@ -329,25 +330,26 @@ impl Strings {
     /// The string at `index`, which is below the size. No two indexes share one.
     pub fn nth(&self, mut index: u128, out: &mut Vec<u8>) {
         let states = self.edges_of.len();
-        let mut passes = |count: u128| {
-            let is_past = index >= count;
-            index -= if is_past { count } else { 0 };
-            is_past
-        };
-        let length = self
-            .lengths
-            .iter()
-            .copied()
-            .find(|&length| !passes(self.endings[length * states]));
+        assert!(index < self.size, "there is no string at this index");
+        let mut length = 0;
+        for &candidate in &self.lengths {
+            length = candidate;
+            let count = self.endings[length * states];
+            if index < count {
+                break;
+            }
+            index -= count;
+        }
         let mut state = 0;
-        for remaining in (0..length.unwrap_or(0)).rev() {
+        for remaining in (0..length).rev() {
             for edge in &self.edges[self.edges_of[state].clone()] {
                 let letters = edge.letters.len() as u128;
                 let through =
                     self.endings[remaining * states + edge.target].saturating_mul(letters);
                 if index < through {
                     push(edge.letters[(index % letters) as usize], out);
-                    (index, state) = (index / letters, edge.target);
+                    index /= letters;
+                    state = edge.target;
                     break;
                 }
                 index -= through;

@@ -1,102 +1,22 @@
-//! GRR's value samplers. Each appends a value's text to a buffer and says what kind of term it is.
+//! GRR's value samplers. Each appends a value's text to a buffer and says what sort of term it is.
+//!
+//! A draw depends on nothing but the stream, the window and what the context answers.
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use oxrdf::vocab::xsd;
-use oxrdf::{BlankNode, Literal, NamedNode, Term};
 
+use super::context::{Context, Reference};
 use super::distribution::Distribution;
-use super::grid::Grid;
+pub use super::form::{Drawn, Form, FormId, Window};
+pub use super::interval::Interval;
 use super::phrase::Phrase;
 use super::pick;
 use super::preferred::Preferred;
 use super::stream::{Stream, Weights};
 use super::strings::Strings;
-use super::template::{Context, NameId, Reference, Template, Transform};
-
-pub type FormId = u32;
-
-/// All of a term but its text.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Form {
-    Iri,
-    Blank,
-    Typed(NamedNode),
-    Tagged(String),
-}
-
-impl Form {
-    pub const IRI: FormId = 0;
-    pub const BLANK: FormId = 1;
-    pub const STRING: FormId = 2;
-    pub const INTEGER: FormId = 3;
-
-    /// A table that starts with the forms above.
-    pub fn table() -> IndexSet<Form> {
-        [
-            Self::Iri,
-            Self::Blank,
-            Self::Typed(xsd::STRING.into()),
-            Self::Typed(xsd::INTEGER.into()),
-        ]
-        .into()
-    }
-
-    pub fn of(term: &Term) -> (Self, &str) {
-        match term {
-            Term::NamedNode(iri) => (Self::Iri, iri.as_str()),
-            Term::BlankNode(node) => (Self::Blank, node.as_str()),
-            Term::Literal(literal) => match literal.language() {
-                Some(tag) => (Self::Tagged(tag.to_owned()), literal.value()),
-                None => (Self::Typed(literal.datatype().into()), literal.value()),
-            },
-        }
-    }
-
-    pub fn term(&self, text: &[u8]) -> Term {
-        let text = String::from_utf8_lossy(text);
-        match self {
-            Self::Iri => NamedNode::new_unchecked(text).into(),
-            Self::Blank => BlankNode::new_unchecked(text).into(),
-            Self::Typed(datatype) => Literal::new_typed_literal(text, datatype.clone()).into(),
-            Self::Tagged(tag) => Literal::new_language_tagged_literal_unchecked(text, tag).into(),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Drawn {
-    pub form: FormId,
-    /// Set for a constant IRI, whose written form is prepared.
-    pub name: Option<NameId>,
-    /// The place of a number or date on its axis; see [`Grid::step`].
-    pub rank: i128,
-}
-
-impl Drawn {
-    pub fn of(form: FormId) -> Self {
-        Self {
-            form,
-            name: None,
-            rank: 0,
-        }
-    }
-}
-
-/// The ranks that a value may have, both included.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Window {
-    pub low: i128,
-    pub high: i128,
-}
-
-impl Window {
-    pub const ALL: Self = Self {
-        low: i128::MIN,
-        high: i128::MAX,
-    };
-}
+use super::template::Template;
+use super::transform::Transform;
 
 #[derive(Debug)]
 pub enum Sampler {
@@ -121,72 +41,6 @@ pub struct Choice {
     pub by: Option<Distribution>,
     /// All options are constants, and no two are the same.
     pub is_dictionary: bool,
-}
-
-#[derive(Debug)]
-pub struct Interval {
-    pub grid: Grid,
-    pub low: i128,
-    pub high: i128,
-    /// The upper bound is `*`: it gives way to the values that this one must exceed.
-    pub is_open: bool,
-    pub zone: String,
-    pub form: FormId,
-    /// The distribution, and the unit that its 0 stands for.
-    pub by: Option<(Distribution, i128)>,
-}
-
-impl Interval {
-    /// The units within a window.
-    #[inline(always)]
-    pub fn narrowed(&self, window: Window) -> (i128, i128) {
-        if window == Window::ALL {
-            return (self.low, self.high);
-        }
-        let (rounded_up, rounded_down) = match self.grid.step() {
-            1 => (window.low, window.high),
-            step => (
-                window.low.div_euclid(step) + i128::from(window.low.rem_euclid(step) != 0),
-                window.high.div_euclid(step),
-            ),
-        };
-        let low = if window.low == i128::MIN {
-            self.low
-        } else {
-            self.low.max(rounded_up)
-        };
-        let high = if self.is_open {
-            self.high
-                .max(low + self.grid.everyday().2)
-                .min(self.grid.limits().1)
-        } else {
-            self.high
-        };
-        (
-            low,
-            if window.high == i128::MAX {
-                high
-            } else {
-                high.min(rounded_down)
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn write(&self, units: i128, out: &mut Vec<u8>) -> Drawn {
-        self.grid.write(units, out);
-        if !self.zone.is_empty() {
-            out.extend_from_slice(self.zone.as_bytes());
-        }
-        Drawn {
-            form: self.form,
-            name: None,
-            rank: match self.grid.step() {
-                1 => units,
-                step => units.saturating_mul(step),
-            },
-        }
-    }
 }
 
 impl Choice {
@@ -216,14 +70,7 @@ impl Sampler {
                     .contains(&drawn.rank)
                     .then_some(*drawn);
             }
-            Self::Interval(interval) => {
-                let (low, high) = interval.narrowed(window);
-                let units = match &interval.by {
-                    Some((by, origin)) => by.draw(stream, low - origin, high - origin)? + origin,
-                    None => (low <= high).then(|| stream.between(low, high))?,
-                };
-                return Some(interval.write(units, out));
-            }
+            Self::Interval(interval) => return interval.draw(stream, window, out),
             Self::Choice(choice) => {
                 return choice.options[choice.pick(stream)]
                     .draw_apart(stream, &window, context, out);

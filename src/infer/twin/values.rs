@@ -18,9 +18,9 @@ use crate::program::lower::interval_expr;
 use crate::rdf::terms::{TermId, Terms, text_of};
 use crate::rdf::value::{Value as Parsed, xsd_name};
 use crate::rdf::vocab::GEO;
+use crate::realism::{self, suggestion};
 use crate::sample::grid::{Grid, fraction_digits};
 use crate::sample::value::Form;
-use crate::shacl::compile::realism::{self, suggestion};
 
 /// Further categories, the rarest, are treated as rare values.
 const MOST_CATEGORIES: usize = 500;

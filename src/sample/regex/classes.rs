@@ -2,8 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use super::dialect::Dialect;
+use super::sets;
 use super::tree::{Set, complement, set_of};
-use super::{Dialect, sets};
 
 /// How deep groups, quantifiers and classes may be nested.
 pub const MOST_DEPTH: usize = 100;

@@ -7,8 +7,9 @@ use regex_automata::meta;
 use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::util::syntax;
 
+use super::dialect::Dialect;
+use super::parse::parse;
 use super::tree::{BackReference, Node, Repeat, Set, Side, Wanted};
-use super::{Dialect, parse};
 
 /// How often the match of one text may go back.
 const MOST_STEPS: usize = 1_000_000;

@@ -5,27 +5,15 @@
 //! which is SHACL's, and generated so that all of them agree.
 
 mod classes;
+mod dialect;
 mod matcher;
 mod parse;
 mod sets;
 pub mod tree;
 
+pub use dialect::Dialect;
 pub use matcher::{Matcher, Undecided};
 pub use parse::parse;
-
-/// Whose meaning holds where they differ: SHACL's, TopBraid's, that of the validators in
-/// JavaScript, and pySHACL's. Syntax that a dialect lacks means what it does in the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Dialect {
-    XPath,
-    Java,
-    EcmaScript,
-    Python,
-}
-
-impl Dialect {
-    pub const ALL: [Self; 4] = [Self::XPath, Self::Java, Self::EcmaScript, Self::Python];
-}
 
 /// Folds `sh:flags` into the expression.
 pub fn with_flags(pattern: &str, flags: &str) -> Result<String, String> {

@@ -1,8 +1,9 @@
 //! Reads the structure of a regular expression: branches, quantifiers, groups and anchors.
 
 use super::classes::{Cursor, Flags, MOST_DEPTH, TOO_DEEP};
+use super::dialect::Dialect;
+use super::sets;
 use super::tree::{BackReference, Node, Repeat, Side, Wanted, complement, set_of};
-use super::{Dialect, sets};
 
 const LOOKS: [(&str, Side, Wanted); 4] = [
     ("?=", Side::Ahead, Wanted::Present),

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex_syntax::hir::{Class, ClassUnicodeRange, HirKind};
 use rustc_hash::FxHashMap;
 
-use super::Dialect;
+use super::dialect::Dialect;
 use super::tree::{Node, Set, Side, Wanted, complement, set_of};
 
 /// XML's `NameStartChar`, and what `NameChar` adds to it.

@@ -4,7 +4,7 @@ use super::clash::Clash;
 use super::formula::{Formula, Marker, Node, Origin};
 use super::search::Facts;
 use super::solver::Solver;
-use super::terms::Tests;
+use crate::domain::Tests;
 use crate::shacl::model::{NodeKinds, Test};
 
 const MOST_EXPLANATIONS: usize = 50;

@@ -11,7 +11,7 @@ use super::formula::{Formula, Marker, Node};
 use super::search::Facts;
 use super::solution::{Identity, Kind, KindId, Source};
 use super::solver::Solver;
-use super::terms::Tests;
+use crate::domain::Tests;
 use crate::shacl::model::{NodeKinds, Step, Test};
 
 const MOST_KINDS: usize = 50_000;

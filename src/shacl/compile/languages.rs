@@ -10,7 +10,7 @@ use super::route::Route;
 use super::search::Facts;
 use super::solution::{Property, Source};
 use super::solver::Solver;
-use super::terms::{USUAL_LANGUAGES, regional_tags};
+use crate::domain::{USUAL_LANGUAGES, regional_tags};
 use crate::rdf::value::language_matches;
 use crate::shacl::model::Test;
 

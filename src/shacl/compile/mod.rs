@@ -1,7 +1,7 @@
 //! Compiles shapes to a plan. What is generated conforms, and what cannot be met is said.
 //!
 //! `theory` restates the shapes as formulas. `solver` and `kinds` close them into kinds of nodes,
-//! `parts` and `property` find each kind's values in the domains of `terms`, and `layout` sizes the
+//! `parts` and `property` find each kind's values in the domains of `crate::domain`, and `layout` sizes the
 //! populations and writes the plan. A small run is validated at the end, as a safety net.
 
 mod advice;
@@ -21,12 +21,10 @@ mod order;
 mod pairs;
 mod parts;
 mod property;
-pub(crate) mod realism;
 mod route;
 mod search;
 mod solution;
 mod solver;
-pub(crate) mod terms;
 mod theory;
 
 use std::path::PathBuf;

@@ -4,7 +4,7 @@ use oxrdf::vocab::xsd;
 
 use super::solution::{Bounds, Property, Source};
 use super::solver::Solver;
-use super::terms::{Domain, Interval, Tests};
+use crate::domain::{Domain, Interval, Tests};
 use crate::plan::ast::Relation;
 use crate::rdf::graph::reachable;
 use crate::sample::grid::Grid;

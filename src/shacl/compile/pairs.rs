@@ -10,14 +10,14 @@ use oxrdf::vocab::xsd;
 use super::clash::Clash;
 use super::formula::{Formula, Marker, Node, Origin, TRUE};
 use super::order::{make_room, within_chain};
-use super::realism;
 use super::route::Route;
 use super::search::Facts;
 use super::solution::{KindId, Property, Source};
 use super::solver::Solver;
-use super::terms::{Domain, Tests};
+use crate::domain::{Domain, Tests};
 use crate::plan::ast::Relation;
 use crate::rdf::graph::reachable;
+use crate::realism;
 
 use crate::shacl::model::{Pair, Step, Test};
 

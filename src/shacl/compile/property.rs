@@ -6,9 +6,10 @@ use super::Fill;
 use super::clash::Clash;
 use super::demands::Demands;
 use super::formula::{Formula, Marker, Node, TRUE};
-use super::realism;
-use super::solution::{Bounds, Group, KindId, PLENTY, Property, Source};
+use super::solution::{Bounds, Group, KindId, Property, Source};
 use super::solver::Solver;
+use crate::domain::PLENTY;
+use crate::realism;
 use crate::shacl::model::Step;
 
 /// The steps of search, for each quota, that an optional value is worth.
@@ -157,8 +158,13 @@ impl Solver<'_> {
         let is_open = demands.quotas.len() == 1
             && goal.iter().all(|&part| self.theory.footprint(part).is_flat);
         // Where the shapes leave a link's target open, its usual class makes better data than a bare IRI.
-        if let Some(class) = realism::usual_range(&steps[0], &self.theory.by_class)
-            .filter(|_| wants_values && is_open)
+        if wants_values
+            && is_open
+            && !steps[0].is_inverse
+            && let Some(class) = realism::usual_range(
+                &steps[0].predicate,
+                &Vec::from_iter(self.theory.by_class.keys().copied()),
+            )
         {
             let linked = [
                 &goal[..],

@@ -6,14 +6,11 @@ use super::Fill;
 use super::clash::Clash;
 use super::formula::Formula;
 use super::search::Facts;
-use super::terms::{Interval, Tests};
+use crate::domain::{Interval, Tests};
 use crate::plan::ast::Relation;
 use crate::shacl::model::{ShapeId, Step};
 
 pub type KindId = usize;
-
-/// More values than any count asks for.
-pub const PLENTY: u64 = 1_000_000;
 
 /// Nodes that meet the same closed set of constraints in the same way.
 pub struct Kind {

@@ -14,9 +14,10 @@ use super::existing::Existing;
 use super::footprint::steps_of;
 use super::formula::{Formula, Marker, Node};
 use super::search::{Facts, MOST_VARIANTS, Search};
-use super::solution::{Identity, Kind, KindId, PLENTY, Source, Supply};
-use super::terms::{Domains, Tests};
+use super::solution::{Identity, Kind, KindId, Source, Supply};
 use super::theory::Theory;
+use crate::domain::PLENTY;
+use crate::domain::{Domains, Tests};
 use crate::shacl::model::{Check, Step};
 
 /// Steps of search for a file, and for each of its shapes.

@@ -7,13 +7,13 @@ use oxrdf::{NamedNode, Term};
 use super::names::{self, Names};
 use super::placed;
 use crate::diagnostic::Span;
+use crate::domain::Tests;
 use crate::plan::ast::{self, Block, Commented, Entry, Line, Mode, Plan, Sort, Statement, Value};
 use crate::plan::expr::Expr;
-use crate::shacl::compile::realism::{self, Hint};
+use crate::realism::Wish;
+use crate::realism::{self, Hint};
 use crate::shacl::compile::solution::{Amount, Bounds, Group, Identity, KindId, Property, Source};
 use crate::shacl::compile::solver::Solver;
-use crate::shacl::compile::terms::Tests;
-use crate::shacl::compile::terms::sampler::Wish;
 use crate::shacl::model::ShapeId;
 
 const LONGEST_REMARK: usize = 60;
@@ -117,7 +117,8 @@ fn block(solver: &mut Solver, id: KindId) -> Block {
     match kind.identity.clone() {
         Identity::Blank => block.push(Entry::Identity(None, Span::default()).into()),
         Identity::Sampled(tests) => {
-            let value = solver.domains.sampler(
+            let value = realism::sampler(
+                &mut solver.domains,
                 &[Tests {
                     is_unique: true,
                     ..tests
@@ -276,7 +277,8 @@ fn value(
             } else {
                 0
             };
-            solver.domains.sampler(
+            realism::sampler(
+                &mut solver.domains,
                 alternatives,
                 &Wish {
                     hint,

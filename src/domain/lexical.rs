@@ -1,6 +1,6 @@
 //! The lexical spaces of datatypes and intervals, as regular expressions.
 
-use super::Interval;
+use super::interval::Interval;
 use crate::sample::grid::Grid;
 
 pub const OFFSET: &str = "[+-](0[0-9]|1[0-3]):[0-5][0-9]";
@@ -45,7 +45,8 @@ pub fn loose(name: &str) -> Option<String> {
         }
         "time" => format!(r"{TIME}(\.[0-9]{{1,6}})?{zone}"),
         "duration" | "dayTimeDuration" | "yearMonthDuration" => {
-            let (months, n) = ("[0-9]{1,2}Y([0-9]{1,2}M)?|[0-9]{1,2}M", "[0-9]{1,3}");
+            let months = "[0-9]{1,2}Y([0-9]{1,2}M)?|[0-9]{1,2}M";
+            let n = "[0-9]{1,3}";
             let days = format!("{n}D|({n}D)?T({n}H({n}M)?({n}S)?|{n}M({n}S)?|{n}S)");
             match name {
                 "duration" => format!("P(({months})({days})?|{days})"),
@@ -136,16 +137,13 @@ fn between(low: &str, high: &str) -> String {
         .zip(high.bytes())
         .take_while(|(a, b)| a == b)
         .count();
-    let (start, (Some(mut first), Some(mut last))) = (
-        regex_syntax::escape(&low[..shared]),
-        (
-            low.as_bytes().get(shared).copied(),
-            high.as_bytes().get(shared).copied(),
-        ),
-    ) else {
+    if shared == low.len().min(high.len()) {
         return regex_syntax::escape(low);
-    };
-    let (low, high, mut alternatives) = (&low[shared + 1..], &high[shared + 1..], Vec::new());
+    }
+    let start = regex_syntax::escape(&low[..shared]);
+    let (mut first, mut last) = (low.as_bytes()[shared], high.as_bytes()[shared]);
+    let (low, high) = (&low[shared + 1..], &high[shared + 1..]);
+    let mut alternatives = Vec::new();
     if low != filled(low, "0") {
         alternatives.push(format!(
             "{}{}",

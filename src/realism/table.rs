@@ -1,7 +1,6 @@
 //! What predicates and classes usually hold.
 
-pub const POINT: &str =
-    r#"template("POINT({decimal(-180.0000, 180.0000)} {decimal(-90.0000, 90.0000)})")"#;
+use crate::domain::plain::POINT;
 
 const PEOPLE: &str = "person author director actor student professor lecturer employee customer patient user member individual contact kind";
 const ORGANISATIONS: &str = "organization organisation company agent corporation publisher university department institution";

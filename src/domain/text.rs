@@ -1,30 +1,27 @@
 //! Domains of text: patterns, negated patterns, lengths and a lexical space, as one automaton.
+//!
+//! A [`Text`] is never empty.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use oxrdf::vocab::xsd;
-use oxrdf::{Literal, Term};
+use indexmap::IndexSet;
+use oxrdf::Term;
 use rustc_hash::FxHashMap;
 
-use super::{Domain, Tests, documents, is_plainly_ordered, lexical, sampler};
+use super::conjunction::Tests;
+use super::plain;
+use super::test::Test;
 use crate::plan::expr::{Expr, Syntax};
-use crate::rdf::vocab::local_name;
 use crate::sample::automaton::{Condition, IRI};
-use crate::sample::regex::{Dialect, with_literal_dots};
+use crate::sample::regex::Dialect;
 use crate::sample::stream::Key;
 use crate::sample::strings::{Agreement, Strings};
 use crate::sample::value::Form;
-use crate::shacl::model::Test;
 
 /// Text that only XPath accepts still conforms, and is the last resort.
 const AGREEMENTS: [Agreement; 2] = [Agreement::All, Agreement::Only(Dialect::XPath)];
 const ANY: &str = ".*";
-/// An unanchored pattern is read as the whole text if that leaves this many values.
-const VARIED: u128 = 10;
-/// How many values are tried against a range on strings.
-const TRIED: usize = 60;
-
 #[derive(Clone, Debug)]
 pub struct Text {
     pub form: Form,
@@ -42,6 +39,17 @@ impl PartialEq for Text {
     }
 }
 
+/// A guess at what the whole text was meant to be.
+#[derive(PartialEq)]
+pub struct Reading {
+    pub main: String,
+    /// The condition that `main` makes needless.
+    pub replaces: Option<usize>,
+    /// How many values it must leave.
+    pub least: u128,
+}
+
+/// What a set of tests asks of a value's text.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Demands {
     pub conditions: Vec<Condition>,
@@ -50,7 +58,8 @@ pub struct Demands {
 
 impl Demands {
     pub fn of(tests: &Tests, form: &Form) -> Self {
-        let (mut conditions, mut shortest, mut longest) = (Vec::new(), 0, usize::MAX);
+        let mut conditions = Vec::new();
+        let (mut shortest, mut longest) = (0, usize::MAX);
         let size = |length: &u64| usize::try_from(*length).unwrap_or(usize::MAX);
         for test in &tests.all {
             match test {
@@ -71,10 +80,9 @@ impl Demands {
                     let own = listed.iter().map(Form::of).filter(|(own, _)| own == form);
                     let texts: Vec<String> =
                         own.map(|(_, text)| regex_syntax::escape(text)).collect();
-                    conditions.extend(
-                        (!texts.is_empty())
-                            .then(|| Condition::Without(format!("^({})$", texts.join("|")))),
-                    );
+                    if !texts.is_empty() {
+                        conditions.push(Condition::Without(format!("^({})$", texts.join("|"))));
+                    }
                 }
                 _ => {}
             }
@@ -86,7 +94,7 @@ impl Demands {
     }
 
     /// The patterns that must be found.
-    fn patterns(&self) -> impl Iterator<Item = &str> {
+    pub fn patterns(&self) -> impl Iterator<Item = &str> {
         self.conditions
             .iter()
             .filter_map(|condition| match condition {
@@ -116,6 +124,39 @@ impl Text {
             main,
             demands,
             widest: None,
+        })
+    }
+
+    /// All the text that meets the demands.
+    pub(super) fn widest(form: &Form, demands: &Demands, needed: u64) -> Option<Self> {
+        AGREEMENTS.into_iter().find_map(|agreement| {
+            let mut mains = [ANY, "(?s).*"].into_iter();
+            mains.find_map(|main| Self::new(form, main.into(), demands.clone(), agreement, needed))
+        })
+    }
+
+    /// The text that meets the demands and is like the model.
+    pub(super) fn modelled(
+        form: &Form,
+        model: String,
+        demands: Demands,
+        needed: u64,
+    ) -> Option<Self> {
+        Self::new(form, model, demands, Agreement::All, needed)
+    }
+
+    /// Its part that the reading means, if that has enough values.
+    pub(super) fn read_as(&self, reading: Reading, needed: u64) -> Option<Self> {
+        let mut demands = self.demands.clone();
+        if let Some(at) = reading.replaces {
+            demands.conditions.remove(at);
+        }
+        let agreement = self.strings.agreement;
+        let part = Self::new(&self.form, reading.main, demands, agreement, needed)?;
+        let enough = self.size().min(needed.into()).max(reading.least);
+        (part.size() >= enough).then(|| Self {
+            widest: Some(Rc::new(self.clone())),
+            ..part
         })
     }
 
@@ -152,13 +193,12 @@ impl Text {
             }
             self.form.term(&text)
         };
-        let values: indexmap::IndexSet<Term> = (0..if is_small {
+        let tries = if is_small {
             self.size() as u64
         } else {
             2 * count as u64
-        })
-            .map(value)
-            .collect();
+        };
+        let values: IndexSet<Term> = (0..tries).map(value).collect();
         values.into_iter().take(count).collect()
     }
 
@@ -197,7 +237,22 @@ impl Text {
             (self.demands.lengths != (0, usize::MAX)).then(|| Expr::call("length", bounds)),
         );
         arguments.extend(preferred.map(|preferred| Expr::call("prefer", [preferred])));
-        sampler::in_form(Expr::call("pattern", arguments), &self.form)
+        plain::in_form(Expr::call("pattern", arguments), &self.form)
+    }
+}
+
+impl Tests {
+    /// Why the texts that pass cannot be counted, if they are past a limit.
+    pub fn past_limit(&self) -> Option<String> {
+        let unreadable = self.all.iter().find_map(|(test, _)| match test {
+            Test::Pattern(pattern) => pattern.unreadable(),
+            _ => None,
+        });
+        if let Some(reason) = unreadable {
+            return Some(format!("the pattern cannot be read: {reason}"));
+        }
+        let demands = Demands::of(self, &Form::Iri);
+        Strings::new(&demands.conditions, demands.lengths, 1).err()
     }
 }
 
@@ -224,158 +279,4 @@ fn strings(recipe: Recipe) -> Option<Rc<Strings>> {
         (strings.size() > 0).then(|| Rc::new(strings))
     };
     KNOWN.with_borrow_mut(|known| known.entry(recipe).or_insert_with_key(build).clone())
-}
-
-/// For the forms without a grid.
-pub fn domains(tests: &Tests, form: &Form, needed: u64, is_cautious: bool) -> Vec<Domain> {
-    let example = form.term(b"x:x");
-    let is_string = *form == Form::Typed(xsd::STRING.into());
-    let is_ordered_by = |limit: &Literal| is_string && limit.datatype() == xsd::STRING;
-    let is_hopeless = |(test, wanted): &(Test, bool)| match (test, &example) {
-        (Test::Range(_, limit), _) if is_ordered_by(limit) => false,
-        (Test::Range(_, limit), Term::Literal(own)) => {
-            *wanted || (is_cautious && !is_plainly_ordered(own, limit))
-        }
-        (Test::Range(..), _) => *wanted,
-        _ => false,
-    };
-    if tests.all.iter().any(is_hopeless) {
-        return Vec::new();
-    }
-    let datatype = match form {
-        Form::Typed(datatype) => local_name(datatype.as_str()),
-        _ => "",
-    };
-    let demands = Demands::of(tests, form);
-    let patterns: Vec<&str> = demands.patterns().collect();
-    let whole = if demands.conditions.is_empty() && demands.lengths == (0, usize::MAX) {
-        Some(Domain::Free(form.clone()))
-    } else if let Some(syntax) = documents::syntax(datatype, &patterns) {
-        document(tests, form, syntax, needed)
-    } else {
-        let space = lexical::of_text(datatype).map(String::from);
-        domain(tests, form, space.into_iter().collect(), needed)
-    };
-    if !tests.limits().any(is_ordered_by) {
-        return whole.into_iter().collect();
-    }
-    // The caller keeps those that are within the range.
-    let near = tests.limits().flat_map(|limit| {
-        ["", "a", "b", "c", "d", "e"].map(|suffix| format!("{}{suffix}", limit.value()))
-    });
-    let near = near
-        .chain(["", "0", "A", "a", "z", "zz"].map(String::from))
-        .map(|text| Literal::from(text).into());
-    let is_in_range = |term: &Term| {
-        tests
-            .all
-            .iter()
-            .all(|(test, wanted)| !matches!(test, Test::Range(..)) || test.holds(term) == *wanted)
-    };
-    let whole = whole.filter(|_| near.clone().any(|term| is_in_range(&term)));
-    let all: indexmap::IndexSet<Term> = whole
-        .iter()
-        .flat_map(|whole| whole.values(TRIED))
-        .chain(near)
-        .filter(|term| tests.hold_for(term))
-        .collect();
-    vec![Domain::Listed(
-        all.into_iter().take(needed.max(20) as usize).collect(),
-    )]
-}
-
-/// The well-formed texts that pass the tests: of the first model that has enough, or else of a space.
-fn document(tests: &Tests, form: &Form, syntax: documents::Syntax, needed: u64) -> Option<Domain> {
-    let demands = Demands::of(tests, form);
-    let modelled = syntax.models.into_iter().filter_map(|model| {
-        Text::new(form, model, demands.clone(), Agreement::All, needed).map(Domain::Text)
-    });
-    let spaces = syntax.spaces.into_iter();
-    let spelt = spaces.filter_map(|space| domain(tests, form, vec![space], needed));
-    let mut largest: Option<Domain> = None;
-    for found in modelled.chain(spelt) {
-        if found.size() >= needed {
-            return Some(found);
-        }
-        if largest.as_ref().is_none_or(|it| it.size() < found.size()) {
-            largest = Some(found);
-        }
-    }
-    largest
-}
-
-/// The texts that pass the tests and match all of `spaces`.
-pub fn domain(tests: &Tests, form: &Form, spaces: Vec<String>, needed: u64) -> Option<Domain> {
-    let mut demands = Demands::of(tests, form);
-    if demands.lengths.0 > demands.lengths.1 {
-        return None;
-    }
-    demands
-        .conditions
-        .extend(spaces.into_iter().map(Condition::Is));
-    let widest = AGREEMENTS.into_iter().find_map(|agreement| {
-        let mut mains = [ANY, "(?s).*"].into_iter();
-        mains.find_map(|main| Text::new(form, main.into(), demands.clone(), agreement, needed))
-    })?;
-    let enough = widest.size().min(needed.into());
-    let read_as = |(main, replaced, least): (String, Option<usize>, u128)| {
-        let mut demands = demands.clone();
-        if let Some(at) = replaced {
-            demands.conditions.remove(at);
-        }
-        let text = Text::new(form, main, demands, widest.strings.agreement, needed)?;
-        (text.size() >= least.max(enough)).then_some(text)
-    };
-    Some(Domain::Text(
-        match readings(&demands, form).into_iter().find_map(read_as) {
-            Some(likeliest) => Text {
-                widest: Some(Rc::new(widest)),
-                ..likeliest
-            },
-            None => widest,
-        },
-    ))
-}
-
-/// What the whole text could match, the likeliest intent first: each with the condition that it
-/// makes needless, and how many values it must leave.
-fn readings(demands: &Demands, form: &Form) -> Vec<(String, Option<usize>, u128)> {
-    let mut readings = Vec::new();
-    let own = demands
-        .conditions
-        .iter()
-        .enumerate()
-        .find_map(|(at, condition)| {
-            if let Condition::Contains(pattern) = condition {
-                Some((at, pattern))
-            } else {
-                None
-            }
-        });
-    if let Some((at, pattern)) = own {
-        let least = if pattern.ends_with('$') && pattern.contains('^') {
-            1
-        } else {
-            VARIED
-        };
-        readings.extend(
-            [with_literal_dots(pattern), pattern.clone()].map(|main| (main, Some(at), least)),
-        );
-        if pattern.starts_with('^') && least > 1 && !pattern.contains('|') {
-            readings.push((with_literal_dots(pattern) + ".+", Some(at), VARIED));
-        }
-    }
-    if *form == Form::Iri {
-        readings.extend(
-            [
-                r"https://example\.org/.*",
-                r"http://example\.org/.*",
-                "https?://.+",
-                "urn:.+",
-            ]
-            .map(|main| (main.to_owned(), None, VARIED)),
-        );
-    }
-    readings.dedup();
-    readings
 }

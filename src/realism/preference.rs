@@ -4,11 +4,11 @@ use indexmap::IndexSet;
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
 
-use super::Text;
+use crate::domain::Text;
+use crate::domain::plain::expr;
 use crate::plan::expr::{Expr, Piece, Syntax};
 use crate::program::lower::Probe;
 use crate::sample::value::Form;
-use crate::shacl::compile::realism::expr;
 
 /// A pattern that gives at most this many whole texts is taken to describe a part of a text.
 const FEW: u128 = 100;
