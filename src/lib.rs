@@ -40,6 +40,7 @@
 
 mod api;
 mod cli;
+mod compile;
 mod diagnostic;
 mod domain;
 mod engine;

@@ -16,6 +16,7 @@ mod sample;
 mod stack;
 mod validation;
 
+pub use crate::compile::Fill;
 pub use crate::diagnostic::Diagnostic;
 pub(crate) use crate::diagnostic::Result;
 pub use crate::output::file::Output;
@@ -23,7 +24,6 @@ pub(crate) use crate::output::file::{is_one_place, remove_unfinished};
 pub use crate::output::format::{Compression, Format};
 pub use crate::program::optimize::Cache;
 pub(crate) use crate::rdf::input::extension;
-pub use crate::shacl::compile::Fill;
 pub use check::SampleCheck;
 pub use data::{Data, InputFile};
 pub use explain::{CommandNotes, Explanation, KindSize};

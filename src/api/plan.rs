@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::data::{InputFile, merged, open_all, paths_of};
 use super::stack::on_large_stack;
+use crate::compile::{self, Fill};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::output::format::Format;
 use crate::owl;
 use crate::plan::ast::{self, Statement};
 use crate::plan::parse::{parse, parse_expr};
 use crate::rdf::input::Input;
-use crate::shacl::compile::{self, Fill};
 
 /// How shapes become a plan.
 #[derive(Clone, Debug, Default)]

@@ -12,11 +12,11 @@ mod template;
 mod twin;
 mod values;
 
+use crate::compile::{Fill, compile};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::Plan;
 use crate::rdf::input::Input;
 use crate::rdf::read::read_located;
-use crate::shacl::compile::{Fill, compile};
 use crate::shacl::write;
 use groups::Group;
 use mapping::Mapping;

@@ -1,7 +1,6 @@
-//! SHACL Core: the shape model, its reader, the validator and the compiler.
+//! SHACL: the shape model, its reader and writer, and the validator.
 
 mod build;
-pub(crate) mod compile;
 pub(crate) mod model;
 pub(crate) mod notices;
 pub(crate) mod read;
