@@ -1,5 +1,6 @@
 //! All integration tests, in one binary so that they link once.
 
+mod architecture;
 mod command_line;
 mod common;
 mod formats;

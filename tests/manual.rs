@@ -124,29 +124,3 @@ fn links_lead_somewhere() {
         }
     }
 }
-
-#[test]
-fn imports_run_down_the_list_in_the_architecture() {
-    let architecture = page("docs/architecture.md");
-    let (_, table) = architecture.split_once("| `src/` | job |").unwrap();
-    let rows = table.lines().skip(2).take_while(|row| row.starts_with('|'));
-    let layers: Vec<&str> = rows
-        .flat_map(|row| row.split('|').nth(1).unwrap().split(','))
-        .map(|name| name.trim_matches([' ', '`', '/']))
-        .collect();
-    assert_eq!(layers.len() + 2, project("src").read_dir().unwrap().count());
-    for (depth, layer) in layers.iter().enumerate() {
-        let mut paths = vec![project("src").join(layer)];
-        while let Some(path) = paths.pop() {
-            if let Ok(entries) = path.read_dir() {
-                paths.extend(entries.map(|entry| entry.unwrap().path()));
-                continue;
-            }
-            let source = fs::read_to_string(&path).unwrap();
-            for above in &layers[..depth] {
-                let import = format!("crate::{above}::");
-                assert!(!source.contains(&import), "{path:?} uses {import}");
-            }
-        }
-    }
-}

@@ -1,13 +1,12 @@
 //! What a run would write, from its first phase and a spread of small blocks.
 
-use super::build::{Built, build};
-use super::emit::{Block, Emitter};
-use super::passes::{Walk, lay_out};
+use super::build::{Notes, build};
+use super::emit::block::{Block, Emitter, Metering};
+use super::emit::passes::{Pass, Walk, lay_out};
+use super::run::{Settings, output_prefixes, syntax};
 use super::schedule::Scheduler;
-use super::{Settings, output_prefixes};
 use crate::diagnostic::Result;
 use crate::output::compress::Piece;
-use crate::output::writer::Syntax;
 use crate::program::Program;
 
 /// How many triples are formatted in all, and at how many places of each pass.
@@ -34,76 +33,66 @@ pub struct CommandEstimate {
     pub is_fused: bool,
 }
 
+/// Some steps of a pass, formatted.
+#[derive(Default)]
+struct Sample {
+    steps: u64,
+    triples: u64,
+    piece: Piece,
+}
+
 pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
-    let prefixes = output_prefixes(&program);
-    let Built {
-        world, mut notes, ..
-    } = build(program, &Scheduler::new(settings.threads)?)?;
-    let passes = lay_out(&world, &mut notes);
-    let (tables, encoding) = (&world.program.tables, settings.encoding);
+    let mut built = build(program, &Scheduler::new(settings.threads)?)?;
+    let world = built.world;
+    let passes = lay_out(&world, &mut built.notes);
+    let encoding = settings.encoding;
     let emitter = Emitter::new(
         &world,
-        Syntax::new(
-            encoding.format,
-            &prefixes,
-            &tables.names,
-            &tables.forms,
-            None,
-        ),
-        true,
+        syntax(&world.program, encoding.format, None),
+        Metering::On,
     );
-    let held = |notes: &super::build::Notes| CommandEstimate {
+    let held = |notes: &Notes| CommandEstimate {
         memory: (notes.kept_bytes + notes.stored_bytes) as f64,
         is_stored: notes.is_stored,
         ..Default::default()
     };
-    let mut commands: Vec<CommandEstimate> = notes.iter().map(held).collect();
-    let (mut triples, mut bytes) = (
-        0.0,
-        encoding.frame(&prefixes, None)?.header.bytes.len() as f64,
-    );
-    let total: f64 = passes
+    let mut commands: Vec<CommandEstimate> = built.notes.iter().map(held).collect();
+    let mut triples = 0.0;
+    let mut bytes = encoding
+        .frame(&output_prefixes(&world.program), None)?
+        .header
+        .bytes
+        .len() as f64;
+    let expected: f64 = passes
         .iter()
         .map(|pass| pass.weight * pass.len as f64)
         .sum();
-    let (mut block, mut text, mut spare) = (Block::default(), Piece::default(), Vec::new());
+    let mut block = Block::default();
     for pass in passes.iter().filter(|pass| pass.len > 0) {
-        if let Walk::Population { fused, .. } = &pass.walk {
-            fused
-                .iter()
-                .for_each(|source| commands[source.command].is_fused = true);
+        if let Walk::Population(nodes) = &pass.walk {
+            for source in &nodes.fused {
+                commands[source.command.index()].is_fused = true;
+            }
         }
-        let steps = ((pass.len as f64 * SAMPLED_TRIPLES / total.max(1.0)) as u64)
-            .max(PLACES)
-            .min(pass.len);
-        let (places, mut sampled, mut written) = (if steps == pass.len { 1 } else { PLACES }, 0, 0);
-        text.bytes.clear();
-        for place in 0..places {
-            let start = (u128::from(pass.len) * u128::from(place) / u128::from(places)) as u64;
-            emitter.block(&pass.walk, start..start + steps / places, &mut block)?;
-            (sampled, written) = (sampled + steps / places, written + block.writer.triples);
-            text.bytes.extend_from_slice(&block.writer.out);
-        }
-        let factor = pass.len as f64 / sampled as f64;
-        encoding.block(&mut text, &mut spare)?;
-        (triples, bytes) = (
-            triples + factor * written as f64,
-            bytes + factor * text.bytes.len() as f64,
-        );
-        for (command, tally) in commands.iter_mut().zip(block.worker.tallies.0.drain(..)) {
-            command.triples += factor * tally.triples as f64;
+        let steps = (pass.len as f64 * SAMPLED_TRIPLES / expected.max(1.0)) as u64;
+        let mut sample = sample(&emitter, pass, steps.max(PLACES), &mut block)?;
+        encoding.block(&mut sample.piece, &mut Vec::new())?;
+        let factor = pass.len as f64 / sample.steps as f64;
+        triples += factor * sample.triples as f64;
+        bytes += factor * sample.piece.bytes.len() as f64;
+        for (command, tally) in std::mem::take(&mut block.worker.tallies.commands).iter() {
+            commands[command.index()].triples += factor * tally.triples as f64;
         }
     }
-    let nodes = world
-        .populations
-        .iter()
-        .map(|populations| {
-            populations
-                .iter()
-                .map(|population| population.size as f64)
-                .sum()
-        })
-        .collect();
+    let size = |kind| {
+        world
+            .populations
+            .of(kind)
+            .iter()
+            .map(|population| population.size as f64)
+            .sum()
+    };
+    let nodes = world.program.kinds.indices().map(size).collect();
     Ok(Estimate {
         nodes,
         commands,
@@ -111,4 +100,18 @@ pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
         bytes,
         program: world.program,
     })
+}
+
+fn sample(emitter: &Emitter, pass: &Pass, steps: u64, block: &mut Block) -> Result<Sample> {
+    let places = if steps >= pass.len { 1 } else { PLACES };
+    let length = steps.min(pass.len) / places;
+    let mut sample = Sample::default();
+    for place in 1..=places {
+        let start = pass.shard((place, places)).start;
+        emitter.block(&pass.walk, start..start + length, block)?;
+        sample.steps += length;
+        sample.triples += block.writer.triples;
+        sample.piece.bytes.extend_from_slice(&block.writer.out);
+    }
+    Ok(sample)
 }

@@ -1,4 +1,4 @@
-//! Nodes and terms as integers, and tables of them.
+//! Nodes and terms as integers.
 
 use crate::program::kind::KindId;
 use crate::rdf::terms::TermId;
@@ -7,6 +7,7 @@ use crate::rdf::terms::TermId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(u64);
 
+#[derive(Debug, PartialEq)]
 pub enum Meaning {
     Node(KindId, u64),
     Term(TermId),
@@ -18,9 +19,12 @@ const NUMBER_BITS: u32 = 48;
 impl Id {
     /// What `OPTIONAL` leaves in a column.
     pub const UNBOUND: Self = Self(u64::MAX);
+    /// All interned terms sort before it.
+    pub const FIRST_NODE: Self = Self(1 << NUMBER_BITS);
 
     pub fn node(kind: KindId, number: u64) -> Self {
-        Self((kind as u64 + 1) << NUMBER_BITS | number)
+        debug_assert!(number < 1 << NUMBER_BITS);
+        Self((kind.index() as u64 + 1) << NUMBER_BITS | number)
     }
 
     pub fn term(term: TermId) -> Self {
@@ -32,8 +36,14 @@ impl Id {
         match self.0 >> NUMBER_BITS {
             0 => Meaning::Term(self.0 as TermId),
             0xffff => Meaning::Unbound,
-            kind => Meaning::Node(kind as usize - 1, self.number()),
+            kind => Meaning::Node(KindId::new(kind as usize - 1), self.number()),
         }
+    }
+
+    /// `None` if it is unbound.
+    #[inline]
+    pub fn bound(self) -> Option<Self> {
+        (self != Self::UNBOUND).then_some(self)
     }
 
     #[inline]
@@ -57,97 +67,17 @@ impl Id {
     }
 }
 
-/// Rows of one width, which may be 0.
-#[derive(Clone, Debug, Default)]
-pub struct Table {
-    width: usize,
-    len: usize,
-    ids: Vec<Id>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::kind::MOST_KINDS;
+    use crate::sample::count::MOST;
 
-impl Table {
-    pub fn new(width: usize) -> Self {
-        Self {
-            width,
-            ..Self::default()
-        }
-    }
-
-    pub fn reset(&mut self, width: usize) {
-        (self.width, self.len) = (width, 0);
-        self.ids.clear();
-    }
-
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    pub fn cells(&self) -> usize {
-        self.ids.len()
-    }
-
-    #[inline]
-    pub fn row(&self, at: usize) -> &[Id] {
-        &self.ids[at * self.width..][..self.width]
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = &[Id]> {
-        (0..self.len).map(|at| self.row(at))
-    }
-
-    #[inline]
-    pub fn push(&mut self, row: impl IntoIterator<Item = Id>) {
-        self.ids.extend(row);
-        self.len += 1;
-    }
-
-    pub fn append(&mut self, other: &Table) {
-        self.ids.extend_from_slice(&other.ids);
-        self.len += other.len;
-    }
-
-    pub fn shrink(&mut self) {
-        self.ids.shrink_to_fit();
-    }
-
-    /// Sorts the rows and removes repeats.
-    pub fn normalize(&mut self) {
-        if self.width == 1 {
-            self.ids.sort_unstable();
-            self.ids.dedup();
-            self.len = self.ids.len();
-        } else if !self.rows().is_sorted_by(|a, b| a < b) {
-            self.sort_by(<[Id]>::cmp, true);
-        }
-    }
-
-    /// A stable sort.
-    pub fn sort_by(
-        &mut self,
-        compare: impl Fn(&[Id], &[Id]) -> std::cmp::Ordering,
-        removes_repeats: bool,
-    ) {
-        let mut order: Vec<u32> = (0..self.len as u32).collect();
-        order.sort_by(|&a, &b| compare(self.row(a as usize), self.row(b as usize)));
-        order.dedup_by(|a, b| removes_repeats && self.row(*a as usize) == self.row(*b as usize));
-        let mut ids = Vec::with_capacity(order.len() * self.width);
-        order
-            .iter()
-            .for_each(|&at| ids.extend_from_slice(self.row(at as usize)));
-        (self.ids, self.len) = (ids, order.len());
-    }
-
-    /// The first row whose `column`, by which the table is sorted, is not below `id`.
-    pub fn lower_bound(&self, column: usize, id: Id) -> usize {
-        let (mut low, mut high) = (0, self.len);
-        while low < high {
-            let middle = low + (high - low) / 2;
-            if self.row(middle)[column] < id {
-                low = middle + 1
-            } else {
-                high = middle
-            }
-        }
-        low
+    #[test]
+    fn the_last_node_of_the_last_kind_is_not_taken_for_unbound() {
+        let kind = KindId::new(MOST_KINDS - 1);
+        assert_eq!(Id::node(kind, MOST).meaning(), Meaning::Node(kind, MOST));
+        assert_eq!(Id::UNBOUND.meaning(), Meaning::Unbound);
+        assert!(Id::term(TermId::MAX) < Id::node(KindId::new(0), 0));
     }
 }

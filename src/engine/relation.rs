@@ -1,4 +1,6 @@
 //! The relations that queries read, as sorted arrays of integers.
+//!
+//! A relation never changes once it is in a store, so stores can share it.
 
 use std::sync::{Arc, OnceLock};
 
@@ -7,8 +9,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::id::Id;
 
-/// The most entries of a relation, and the most cells of a table of results: 4 to 8 GB.
-pub const MOST_KEPT: u64 = 500_000_000;
+use super::table::MOST_KEPT;
+use crate::program::kind::LineId;
 
 pub const SUBJECT: usize = 0;
 pub const OBJECT: usize = 1;
@@ -35,7 +37,7 @@ pub struct Relation {
 pub enum Origin {
     /// By the member of `CREATE`, and the type or line of its kind.
     Type(usize, usize),
-    Line(usize, usize),
+    Line(usize, LineId),
     Edge(usize),
 }
 
@@ -55,14 +57,18 @@ impl Index {
 
     fn new(pairs: &[[Id; 2]], side: usize) -> Self {
         let keys = || pairs.iter().map(|pair| pair[side].bits());
-        let least = keys().min().unwrap_or(0);
-        let width = keys().max().unwrap_or(0) - least;
+        let least = keys().min().expect("a stored relation has pairs");
+        let width = keys().fold(least, u64::max) - least;
         let buckets = pairs.len() / Self::ENTRIES_A_BUCKET + 2;
         let shift = u64::BITS - (width / buckets as u64).leading_zeros();
         let bucket = |key: u64| ((key - least) >> shift) as usize;
         let mut starts = vec![0; bucket(least + width) + 2];
-        keys().for_each(|key| starts[bucket(key) + 1] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        for key in keys() {
+            starts[bucket(key) + 1] += 1;
+        }
+        for at in 1..starts.len() {
+            starts[at] += starts[at - 1];
+        }
         let mut order = Vec::new();
         if !keys().is_sorted() {
             let mut next = starts.clone();
@@ -94,13 +100,13 @@ impl Index {
         let Some(&[start, end, ..]) = bucket.and_then(|bucket| self.starts.get(bucket..)) else {
             return pairs.len();
         };
-        let (start, end) = (start as usize, end as usize);
-        start
-            + match self.order.is_empty() {
-                true => pairs[start..end].partition_point(|pair| pair[side] <= id),
-                false => self.order[start..end]
-                    .partition_point(|&entry| pairs[entry as usize][side] <= id),
-            }
+        let bucket = start as usize..end as usize;
+        let within = if self.order.is_empty() {
+            pairs[bucket].partition_point(|pair| pair[side] <= id)
+        } else {
+            self.order[bucket].partition_point(|&entry| pairs[entry as usize][side] <= id)
+        };
+        start as usize + within
     }
 }
 
@@ -129,7 +135,8 @@ impl Relation {
                 && last[1 - *side] == pair[1 - *side]
                 && last[*side].plus(*length) == pair[*side]
             {
-                return *length += count;
+                *length += count;
+                return;
             }
             lengths.push(count);
         }
@@ -170,10 +177,10 @@ impl Relation {
     }
 
     fn length(&self, entry: usize, side: usize) -> u64 {
-        self.runs
-            .as_ref()
-            .filter(|(along, _)| *along == side)
-            .map_or(1, |(_, lengths)| lengths[entry])
+        match &self.runs {
+            Some((along, lengths)) if *along == side => lengths[entry],
+            _ => 1,
+        }
     }
 
     /// Visits the other end of each pair that has `id` on `side`.
@@ -189,9 +196,11 @@ impl Relation {
             )
             .is_some()
         };
-        for entry in (end - (0..end).rev().take_while(covers).count()..end).map(entry_at) {
-            (0..self.length(entry, 1 - side))
-                .for_each(|offset| visit(self.pairs[entry][1 - side].plus(offset)));
+        let start = end - (0..end).rev().take_while(covers).count();
+        for entry in (start..end).map(entry_at) {
+            for offset in 0..self.length(entry, 1 - side) {
+                visit(self.pairs[entry][1 - side].plus(offset));
+            }
         }
     }
 
@@ -221,8 +230,9 @@ impl Relation {
             (None, None, _) => {
                 for (entry, [subject, object]) in self.pairs.iter().enumerate() {
                     for s in 0..self.length(entry, SUBJECT) {
-                        (0..self.length(entry, OBJECT))
-                            .for_each(|o| visit(subject.plus(s), object.plus(o)));
+                        for o in 0..self.length(entry, OBJECT) {
+                            visit(subject.plus(s), object.plus(o));
+                        }
                     }
                 }
             }
@@ -280,5 +290,46 @@ impl Store {
                 .map(|predicate| (predicate, self.get(predicate).to_vec()))
                 .collect(),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::kind::KindId;
+
+    fn node(kind: usize, number: u64) -> Id {
+        Id::node(KindId::new(kind), number)
+    }
+
+    fn pairs(store: &Store, subject: Option<Id>, object: Option<Id>) -> Vec<(Id, Id)> {
+        let mut found = Vec::new();
+        for relation in store.get(Id::term(0)) {
+            relation.matching(subject, object, |subject, object| {
+                found.push((subject, object))
+            });
+        }
+        found.sort_unstable();
+        found
+    }
+
+    #[test]
+    fn runs_are_found_from_both_ends_and_rounds_are_joined() {
+        let mut store = Store::default();
+        for round in 0..100 {
+            let mut children = Relation::of_runs(SUBJECT);
+            children.push([node(1, 3 * round), node(0, round % 10)], 2);
+            children.push([node(1, 3 * round + 2), node(0, round % 10)], 1);
+            assert_eq!(children.entries(), 1);
+            store.add(Id::term(0), children, Some((0, Origin::Edge(0))));
+        }
+        assert_eq!(store.get(Id::term(0)).len(), 100u32.count_ones() as usize);
+        assert_eq!(pairs(&store, None, None).len(), 300);
+        assert_eq!(pairs(&store, None, Some(node(0, 4))).len(), 30);
+        assert_eq!(
+            pairs(&store, Some(node(1, 43)), None),
+            [(node(1, 43), node(0, 4))]
+        );
+        assert_eq!(pairs(&store, Some(node(1, 43)), Some(node(0, 5))), []);
     }
 }

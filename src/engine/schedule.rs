@@ -16,15 +16,17 @@ pub struct Scheduler(Option<ThreadPool>);
 
 impl Scheduler {
     pub fn new(threads: usize) -> Result<Self> {
-        let pool = || {
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(threads - 1)
-                .stack_size(STACK_BYTES)
-                .build()
-        };
-        let pool = (threads > 1).then(pool).transpose();
-        pool.map(Self)
-            .map_err(|error| Diagnostic::error(format!("cannot start {threads} threads: {error}")))
+        if threads == 1 {
+            return Ok(Self(None));
+        }
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads - 1)
+            .stack_size(STACK_BYTES)
+            .build();
+        let pool = pool.map_err(|error| {
+            Diagnostic::error(format!("cannot start {threads} threads: {error}"))
+        })?;
+        Ok(Self(Some(pool)))
     }
 
     /// Calls `work` for each job on some thread, then `consume` on this one, in the jobs' order.
@@ -37,25 +39,31 @@ impl Scheduler {
         work: impl Fn(J, &mut W, &mut B) -> Result<()> + Sync,
         mut consume: impl FnMut(&mut B) -> Result<()>,
     ) -> Result<()> {
-        let threads = 1 + self.0.as_ref().map_or(0, ThreadPool::current_num_threads);
+        let helpers: usize = self.0.iter().map(ThreadPool::current_num_threads).sum();
+        let threads = 1 + helpers;
         workers.resize_with(workers.len().max(threads), W::default);
         let Some(pool) = &self.0 else {
             let mut buffer = B::default();
             for job in jobs {
-                work(job, &mut workers[0], &mut buffer).and_then(|()| consume(&mut buffer))?;
+                work(job, &mut workers[0], &mut buffer)?;
+                consume(&mut buffer)?;
             }
             return Ok(());
         };
         let workers: Vec<_> = workers.iter_mut().map(Mutex::new).collect();
         let mut buffers = Vec::new();
-        let (mut jobs, mut running) = (jobs.fuse(), VecDeque::new());
+        let mut jobs = jobs.fuse();
+        let mut running = VecDeque::new();
         let queue = Mutex::new(VecDeque::<(J, B, mpsc::SyncSender<Result<B>>)>::new());
         let waiting = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         let work_on_next = || {
             let Some((job, mut buffer, sender)) = waiting().pop_front() else {
                 return false;
             };
-            let thread = pool.current_thread_index().map_or(0, |index| index + 1);
+            let thread = match pool.current_thread_index() {
+                Some(helper) => helper + 1,
+                None => 0,
+            };
             let mut worker = workers[thread]
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner);
@@ -80,10 +88,12 @@ impl Scheduler {
                     return Ok(());
                 };
                 let done = loop {
-                    match oldest.try_recv() {
-                        Ok(done) => break Ok(done),
-                        Err(_) if work_on_next() => {}
-                        Err(_) => break oldest.recv(),
+                    if let Ok(done) = oldest.try_recv() {
+                        break Ok(done);
+                    }
+                    let had_work = work_on_next();
+                    if !had_work {
+                        break oldest.recv();
                     }
                 };
                 let mut buffer =
@@ -104,4 +114,34 @@ pub fn blocks(
     range
         .step_by(size as usize)
         .map(move |start| start..end.min(start + size))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_arrive_in_order_up_to_the_first_failure() {
+        for threads in [1, 4] {
+            let work = |job: u64, _: &mut (), buffer: &mut u64| {
+                *buffer = job;
+                if job < 500 {
+                    Ok(())
+                } else {
+                    Err(Diagnostic::error(job.to_string()))
+                }
+            };
+            let mut arrived = Vec::new();
+            let consume = |buffer: &mut u64| {
+                arrived.push(*buffer);
+                Ok(())
+            };
+            let outcome =
+                Scheduler::new(threads)
+                    .unwrap()
+                    .run(0..1000, &mut Vec::new(), work, consume);
+            assert_eq!(outcome.unwrap_err().to_string(), "500");
+            assert_eq!(arrived, Vec::from_iter(0..500));
+        }
+    }
 }

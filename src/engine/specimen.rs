@@ -6,15 +6,17 @@ use oxrdf::NamedNode;
 use oxttl::NTriplesParser;
 use rustc_hash::FxHashMap;
 
-use super::Settings;
+use super::draw::values::Drawer;
+use super::run::{Settings, generate, output_prefixes};
 use super::worker::Worker;
+use super::world::World;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::output::encode::Encoding;
 use crate::output::format::{Compression, Format};
 use crate::program::Program;
-use crate::program::command::{Command, End, Slot};
+use crate::program::command::{Command, End};
 use crate::program::kind::KindId;
-use crate::rdf::graph::Graph;
+use crate::rdf::graph::{Direction, Graph};
 use crate::rdf::terms::TermId;
 
 pub struct Specimen {
@@ -25,14 +27,17 @@ pub struct Specimen {
 }
 
 /// Refuses to grow past a limit.
-struct Bounded(Vec<u8>, usize);
+struct Bounded {
+    bytes: Vec<u8>,
+    most: usize,
+}
 
 impl Write for Bounded {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.0.len() + bytes.len() > self.1 {
+        if self.bytes.len() + bytes.len() > self.most {
             return Err(io::ErrorKind::FileTooLarge.into());
         }
-        self.0.write(bytes)
+        self.bytes.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -43,124 +48,92 @@ impl Write for Bounded {
 impl Specimen {
     /// `None` if the run writes more than `most_bytes` of N-Triples.
     pub fn new(program: Program, most_bytes: usize) -> Result<Option<Self>> {
-        let encoding = Encoding {
-            format: Format::NTriples,
-            compression: Compression::None,
-        };
-        let (settings, mut out) = (
-            Settings {
-                encoding,
-                graph: None,
-                threads: 1,
-                shard: (1, 1),
-                is_timed: false,
+        let settings = Settings {
+            encoding: Encoding {
+                format: Format::NTriples,
+                compression: Compression::None,
             },
-            Bounded(Vec::new(), most_bytes),
-        );
-        let (report, world) = match super::generate(program, &settings, &mut out, &mut |_| {}) {
+            graph: None,
+            threads: 1,
+            shard: (1, 1),
+            is_timed: false,
+        };
+        let mut out = Bounded {
+            bytes: Vec::new(),
+            most: most_bytes,
+        };
+        let (report, world) = match generate(program, &settings, &mut out, &mut |_| {}) {
             Err(error) if error.io_kind() == Some(io::ErrorKind::FileTooLarge) => return Ok(None),
             other => other?,
         };
         let triples = NTriplesParser::new()
-            .for_slice(&out.0)
+            .for_slice(&out.bytes)
             .collect::<Result<Graph, _>>();
         let mut graph = triples.map_err(|error| {
             Diagnostic::error(format!("the plan writes what is not valid RDF: {error}"))
         })?;
-        graph.prefixes = super::output_prefixes(&world.program).with_well_known();
-        let (mut kinds, mut worker) = (FxHashMap::default(), Worker::default());
-        for (kind, populations) in world.populations.iter().enumerate() {
-            for node in populations.iter().flat_map(|population| {
-                (0..population.size).map(|offset| population.first.plus(offset))
-            }) {
-                kinds.extend(
-                    world
-                        .term(node, &mut worker)?
-                        .and_then(|term| graph.id(&term))
-                        .map(|id| (id, kind)),
-                );
-            }
-        }
+        graph.prefixes = output_prefixes(&world.program).with_well_known();
         Ok(Some(Self {
+            kinds: kinds_of_nodes(&world, &graph)?,
             graph,
-            kinds,
             program: world.program,
             warnings: report.warnings,
         }))
     }
 
-    /// The lines and commands that give a node its values of a predicate, or with `is_inverse`
-    /// that point at it. Failing those, where its kind is declared.
+    /// The lines and commands that give a node its triples of a predicate. Failing those, where its
+    /// kind is declared.
     pub fn origins(
         &self,
         node: TermId,
         predicate: Option<&NamedNode>,
-        is_inverse: bool,
+        direction: Direction,
     ) -> Vec<&Span> {
         let Some(&kind_id) = self.kinds.get(&node) else {
             return Vec::new();
         };
-        let (kind, name) = (
-            &self.program.kinds[kind_id],
-            predicate.and_then(|iri| self.program.tables.names.get_index_of(iri)),
-        );
+        let kind = &self.program.kinds[kind_id];
         let mut spans = Vec::new();
-        if let Some(name) = name.map(|name| name as u32) {
-            spans.extend(
-                kind.lines_of(name)
-                    .filter(|_| !is_inverse)
-                    .map(|line| &kind.lines[line].span),
-            );
-            let links = |command: &&Command| {
+        if let Some(name) = predicate.and_then(|iri| self.program.tables.find(iri)) {
+            if direction == Direction::Forward {
+                spans.extend(kind.lines_of(name).map(|line| &kind.lines[line].span));
+            }
+            for command in &self.program.commands {
                 let mut edges = command
                     .edges
                     .iter()
                     .filter(|edge| edge.predicates.contains(&name));
-                edges.any(|edge| {
-                    may_be(
-                        command,
-                        if is_inverse {
-                            &edge.object
-                        } else {
-                            &edge.subject
-                        },
-                        kind_id,
-                    )
-                })
-            };
-            spans.extend(
-                self.program
-                    .commands
-                    .iter()
-                    .filter(links)
-                    .map(|command| &command.span),
-            );
+                if edges.any(|edge| may_be(command, edge.start(direction), kind_id)) {
+                    spans.push(&command.span);
+                }
+            }
         }
         if spans.is_empty() {
-            vec![&kind.span]
-        } else {
-            spans
+            spans.push(&kind.span);
         }
+        spans
     }
 }
 
-fn may_be(command: &Command, end: &End, kind: KindId) -> bool {
-    match end.slot() {
-        Some(Slot::New(member)) => command
-            .create
-            .as_ref()
-            .is_some_and(|create| create.kinds[member] == kind),
-        Some(Slot::Column(column)) => {
-            let member = command
-                .clauses
-                .iter()
-                .flat_map(|clause| &clause.members)
-                .find(|member| member.column == column);
-            member.is_none_or(|member| {
-                !member.domain.asserted.is_empty()
-                    || member.domain.kinds.iter().any(|(own, _)| *own == kind)
-            })
+fn kinds_of_nodes(world: &World, graph: &Graph) -> Result<FxHashMap<TermId, KindId>> {
+    let mut worker = Worker::default();
+    let mut drawer = Drawer::new(world, &mut worker);
+    let mut kinds = FxHashMap::default();
+    for kind in world.program.kinds.indices() {
+        for node in world
+            .populations
+            .of(kind)
+            .iter()
+            .flat_map(|population| population.nodes())
+        {
+            let written = drawer.term(node)?.and_then(|term| graph.id(&term));
+            kinds.extend(written.map(|id| (id, kind)));
         }
-        None => false,
     }
+    Ok(kinds)
+}
+
+fn may_be(command: &Command, end: &End, kind: KindId) -> bool {
+    end.slot()
+        .is_some_and(|slot| command.is_open(slot) || command.kinds_in(slot).contains(&kind))
 }

@@ -59,7 +59,7 @@ pub struct Stem {
 }
 
 /// Whether a text must be searched for bytes that need an escape.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Escaping {
     Needed,
     Needless,

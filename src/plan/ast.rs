@@ -30,14 +30,13 @@ impl Plan {
     pub fn append(&mut self, mut other: Plan) {
         match other.items.first_mut() {
             Some(first) if !self.items.is_empty() => {
-                drop(first.comments.splice(0..0, other.header))
+                first.comments.splice(0..0, other.header);
             }
             _ => self.header.extend(other.header),
         }
-        other
-            .prefixes
-            .iter()
-            .for_each(|(name, namespace)| self.prefixes.offer(name, namespace));
+        for (name, namespace) in other.prefixes.iter() {
+            self.prefixes.offer(name, namespace);
+        }
         self.base = other.base.or(self.base.take());
         self.items.extend(other.items);
         self.end = other.end;

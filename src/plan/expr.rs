@@ -147,6 +147,30 @@ impl Expr {
 }
 
 impl Expr {
+    /// The same expression, for messages that point elsewhere.
+    pub fn at(self, span: &Span) -> Self {
+        Self {
+            span: span.clone(),
+            ..self
+        }
+    }
+
+    /// The name of the function that it calls, in small letters.
+    pub fn function(&self) -> Option<String> {
+        match &self.form {
+            Syntax::Call(function, _) => Some(function.to_lowercase()),
+            _ => None,
+        }
+    }
+
+    /// None if it is no call.
+    pub fn arguments(&self) -> &[Expr] {
+        match &self.form {
+            Syntax::Call(_, arguments) => arguments,
+            _ => &[],
+        }
+    }
+
     pub fn as_name(&self) -> Option<&NamedNode> {
         match &self.form {
             Syntax::Name(iri) => Some(iri),
@@ -161,9 +185,10 @@ impl Expr {
             Syntax::Group(inner) | Syntax::Typed(inner, _) | Syntax::Tagged(inner, _) => {
                 inner.walk_mut(visit)
             }
-            Syntax::Binary(left, _, right) => [left, right]
-                .into_iter()
-                .for_each(|side| side.walk_mut(visit)),
+            Syntax::Binary(left, _, right) => {
+                left.walk_mut(visit);
+                right.walk_mut(visit);
+            }
             Syntax::Call(_, arguments) => arguments
                 .iter_mut()
                 .for_each(|argument| argument.walk_mut(visit)),
@@ -186,7 +211,8 @@ impl Expr {
                 inner.walk(visit)
             }
             Syntax::Binary(left, _, right) => {
-                [left, right].iter().for_each(|side| side.walk(visit))
+                left.walk(visit);
+                right.walk(visit);
             }
             Syntax::Call(_, arguments) => {
                 arguments.iter().for_each(|argument| argument.walk(visit))

@@ -340,7 +340,8 @@ impl Printer<'_> {
                 .amount
                 .as_ref()
                 .map_or_else(|| "EACH".into(), |amount| self.amount(amount));
-            let (mode, by) = (mode_text(clause.mode), self.by(clause.by.as_ref()));
+            let mode = mode_text(clause.mode);
+            let by = self.by(clause.by.as_ref());
             lines.push(format!(
                 "FOR {amount}{mode}{by} {}{}",
                 self.members(&clause.members),

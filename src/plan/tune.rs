@@ -86,7 +86,8 @@ impl Plan {
             return self.tune_creation(tune);
         };
         self.inherit_lines(&tune.kind.iri, &predicate.iri);
-        let (mut predicates, mut is_found) = (IndexSet::new(), false);
+        let mut predicates = IndexSet::new();
+        let mut is_found = false;
         for item in &mut self.items {
             if let Statement::Kind(kind) = &mut item.node
                 && kinds.contains(&kind.name.iri)
@@ -134,10 +135,8 @@ impl Plan {
         if is_found {
             return Ok(());
         }
-        let (kind, name) = (
-            self.prefixes.iri(&tune.kind.iri),
-            self.prefixes.iri(&predicate.iri),
-        );
+        let kind = self.prefixes.iri(&tune.kind.iri);
+        let name = self.prefixes.iri(&predicate.iri);
         let names: Vec<String> = predicates
             .iter()
             .map(|iri| self.prefixes.iri(iri))
@@ -273,9 +272,9 @@ fn tune_lines(block: &mut Block, tune: &Tune, predicate: &NamedNode) -> bool {
     for entry in block {
         match &mut entry.node {
             Entry::OneOf(branches) => {
-                branches.iter_mut().for_each(|branch| {
-                    is_found |= tune_lines(&mut branch.node.block, tune, predicate)
-                });
+                for branch in branches {
+                    is_found |= tune_lines(&mut branch.node.block, tune, predicate);
+                }
             }
             Entry::Line(line) if line.predicate.iri == *predicate => {
                 is_found = true;
@@ -330,10 +329,8 @@ fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
     let Edge {
         subject, object, ..
     } = &command.connect[edge];
-    let (subject, object) = (
-        binder(command, subject).map(|(at, _)| at),
-        binder(command, object).map(|(at, _)| at),
-    );
+    let subject = binder(command, subject).map(|(at, _)| at);
+    let object = binder(command, object).map(|(at, _)| at);
     let refuse = |message: &str, help: &str| {
         Err(Diagnostic::at(&tune.span, message)
             .label(&command.span, "the link is made here")
@@ -345,7 +342,7 @@ fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
             "tune its COUNT or BY, or the lines of the linked kind",
         );
     }
-    let at = subject.max(object).unwrap_or(0);
+    let at = subject.max(object).expect("the tuned kind is at one end");
     if object.is_some() && at == command.clauses.len() && tune.by.is_some() {
         return refuse(
             "BY does not apply: this link creates new nodes and picks none",
@@ -379,7 +376,8 @@ fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
     }
     let edge = &mut command.connect[edge];
     if let Some(value) = &tune.value {
-        (edge.object, edge.by) = (value.sampler.clone(), value.by.clone());
+        edge.object = value.sampler.clone();
+        edge.by = value.by.clone();
     }
     let by = match command.clauses.get_mut(at).filter(|_| object.is_some()) {
         Some(clause) => &mut clause.by,

@@ -5,10 +5,12 @@
 use std::ops::Range;
 
 use super::branches::Guard;
+pub use super::ids::CommandId;
 use super::kind::KindId;
 use super::query::Query;
 use crate::diagnostic::Span;
 use crate::plan::ast::Mode;
+use crate::rdf::graph::Direction;
 use crate::sample::count::Count;
 use crate::sample::distribution::Distribution;
 use crate::sample::stream::Key;
@@ -28,17 +30,78 @@ pub struct Command {
     /// It stands in a `REPEAT`.
     pub is_repeated: bool,
     pub span: Span,
-    /// The predicates that it reads; `None` for all.
-    pub reads: Option<Vec<NameId>>,
+    pub reads: Reads,
     /// The predicates that no command after this one reads.
     pub drops: Vec<NameId>,
     /// Whether the edges that leave old nodes all leave this column, and so can be written with it.
     pub subject_column: Option<usize>,
 }
 
+/// The predicates whose relations a command's clauses read.
+#[derive(Debug)]
+pub enum Reads {
+    Only(Vec<NameId>),
+    Everything,
+}
+
+impl Reads {
+    pub fn is_nothing(&self) -> bool {
+        matches!(self, Self::Only(predicates) if predicates.is_empty())
+    }
+}
+
 impl Command {
     pub fn width(&self) -> usize {
-        self.clauses.last().map_or(0, |clause| clause.columns.end)
+        self.clauses.iter().map(|clause| clause.columns.len()).sum()
+    }
+
+    /// The clauses after the first.
+    pub fn inner_clauses(&self) -> &[Clause] {
+        self.clauses.get(1..).unwrap_or_default()
+    }
+
+    /// By member of `CREATE`.
+    pub fn created_kinds(&self) -> impl Iterator<Item = KindId> {
+        self.create.iter().flat_map(|create| &create.kinds).copied()
+    }
+
+    /// The edges whose subject is this member of `CREATE`, or with `None` no new node.
+    pub fn edges_from(&self, member: Option<usize>) -> impl Iterator<Item = &Edge> {
+        self.edges
+            .iter()
+            .filter(move |edge| edge.new_subject() == member)
+    }
+
+    /// `None` for a column that only a `WHERE` binds.
+    pub fn domain_of(&self, column: usize) -> Option<&Domain> {
+        let mut members = self.clauses.iter().flat_map(|clause| &clause.members);
+        members
+            .find(|member| member.column == column)
+            .map(|member| &member.domain)
+    }
+
+    /// The kinds whose nodes a variable is known to range over.
+    pub fn kinds_in(&self, slot: Slot) -> Vec<KindId> {
+        match slot {
+            Slot::New(member) => self.created_kinds().nth(member).into_iter().collect(),
+            Slot::Column(column) => {
+                let selections = self
+                    .domain_of(column)
+                    .into_iter()
+                    .flat_map(Domain::selections);
+                selections.map(|(kind, _)| kind).collect()
+            }
+        }
+    }
+
+    /// Whether a variable may also be bound to what is not of [those kinds](Self::kinds_in).
+    pub fn is_open(&self, slot: Slot) -> bool {
+        match slot {
+            Slot::New(_) => false,
+            Slot::Column(column) => self
+                .domain_of(column)
+                .is_none_or(|domain| !domain.asserted.is_empty()),
+        }
     }
 
     pub fn slot(&self, variable: Symbol) -> Option<Slot> {
@@ -80,14 +143,35 @@ pub struct Clause {
 }
 
 impl Clause {
+    /// The members that the query mentions, with their positions.
+    pub fn queried_members(&self) -> impl Iterator<Item = (usize, &Member)> {
+        let outputs = self
+            .query
+            .as_ref()
+            .map(|query| &query.outputs[..])
+            .unwrap_or_default();
+        self.members
+            .iter()
+            .enumerate()
+            .filter(|(_, member)| outputs.contains(&member.column))
+    }
+
+    /// Whether what one round of it picks depends on the rounds before.
+    pub fn is_dealt(&self) -> bool {
+        matches!(self.mode, Mode::Global | Mode::Even)
+    }
+
+    /// Whether its picks are no function of their number alone.
+    pub fn depends_on_row(&self) -> bool {
+        self.query.is_some()
+            || !self.unlike.is_empty()
+            || (self.mode == Mode::Global && self.by.is_some())
+    }
+
     /// The members that the query does not mention. They multiply its results, unlisted.
     pub fn free_members(&self) -> impl Iterator<Item = usize> {
-        let is_free = |at: &usize| {
-            self.query
-                .as_ref()
-                .is_none_or(|query| !query.outputs.contains(&self.members[*at].column))
-        };
-        (0..self.members.len()).filter(is_free)
+        (0..self.members.len())
+            .filter(|&at| self.queried_members().all(|(queried, _)| queried != at))
     }
 }
 
@@ -96,7 +180,11 @@ pub enum Amount {
     Each,
     Count(Count),
     /// The least and greatest share of the results, and the most that may be taken.
-    Share(f64, f64, u64),
+    Share {
+        low: f64,
+        high: f64,
+        most: u64,
+    },
 }
 
 impl Amount {
@@ -105,7 +193,7 @@ impl Amount {
         match self {
             Self::Each => Count::exactly(results),
             Self::Count(count) => count.clone(),
-            Self::Share(low, high, most) => {
+            Self::Share { low, high, most } => {
                 let share = |share: f64| ((share * results as f64).round() as u64).min(*most);
                 Count::Range(share(*low), share(*high))
             }
@@ -159,6 +247,8 @@ pub struct Create {
 }
 
 pub struct Edge {
+    /// Its place among the edges of its command.
+    pub position: usize,
     pub subject: End,
     /// Gives constant IRIs only.
     pub predicate: Sampler,
@@ -174,7 +264,41 @@ pub struct Edge {
     pub span: Span,
 }
 
+/// An edge with one predicate between two variables.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub subject: Slot,
+    pub predicate: NameId,
+    pub object: Slot,
+}
+
 impl Edge {
+    #[inline(always)]
+    pub fn link(&self) -> Option<Link> {
+        let [predicate] = self.predicates[..] else {
+            return None;
+        };
+        Some(Link {
+            subject: self.subject.slot()?,
+            predicate,
+            object: self.object.slot()?,
+        })
+    }
+
+    /// The same, if each application gives a triple, and a new one.
+    #[inline(always)]
+    pub fn plain_link(&self) -> Option<Link> {
+        self.link().filter(|_| !self.may_repeat && !self.may_fail)
+    }
+
+    /// The end that one comes from.
+    pub fn start(&self, direction: Direction) -> &End {
+        match direction {
+            Direction::Forward => &self.subject,
+            Direction::Backward => &self.object,
+        }
+    }
+
     /// The member of `CREATE` that it is written with.
     pub fn new_subject(&self) -> Option<usize> {
         match self.subject {
@@ -190,6 +314,13 @@ pub enum End {
 }
 
 impl End {
+    pub fn sampler(&self) -> Option<&Sampler> {
+        match self {
+            Self::Bound(_) => None,
+            Self::Sampled(sampler) => Some(sampler),
+        }
+    }
+
     pub fn slot(&self) -> Option<Slot> {
         match self {
             Self::Bound(slot) => Some(*slot),

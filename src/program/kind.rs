@@ -1,19 +1,21 @@
 //! GRR's class value samplers: all that a new node of one kind gets.
 
+use std::borrow::Cow;
+
+use index_vec::IndexVec;
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 
 use super::branches::{Guard, OneOf};
+pub use super::ids::{KindId, LineId};
 use crate::diagnostic::Span;
 use crate::plan::ast::{Mode, Relation};
 use crate::sample::count::Count;
 
 use crate::sample::permutation::Permutation;
-use crate::sample::stream::Key;
+use crate::sample::stream::{Key, mix};
 use crate::sample::template::{NameId, Symbol};
 use crate::sample::value::{Sampler, Window};
-
-pub type KindId = usize;
 
 /// A node is 16 bits of kind and 48 of number; two values of the kind are reserved.
 pub const MOST_KINDS: usize = (1 << 16) - 2;
@@ -32,9 +34,9 @@ pub struct Kind {
     pub classes: IndexSet<NamedNode>,
     pub identity: Identity,
     /// In the order in which they are written, each predicate's together.
-    pub lines: Vec<Line>,
+    pub lines: IndexVec<LineId, Line>,
     /// The lines, each after those it depends on.
-    pub order: Vec<usize>,
+    pub order: Vec<LineId>,
     /// Each after the one that it is nested in.
     pub choices: Vec<OneOf>,
     /// The `FOR` variables that its samplers read.
@@ -67,11 +69,11 @@ pub struct Line {
     /// Leaves room for the lines that must lie above or below this one.
     pub window: Window,
     /// The lines that bound its values.
-    pub bounds: Vec<(Relation, usize)>,
+    pub bounds: Vec<(Relation, LineId)>,
     /// The lines whose values it must not repeat.
-    pub avoids: Vec<usize>,
+    pub avoids: Vec<LineId>,
     /// What to draw in order to know this line: its dependencies, then itself.
-    pub needs: Vec<usize>,
+    pub needs: Vec<LineId>,
     /// The running number that its values share, if it uses one.
     pub counter: Option<usize>,
     pub unique: Option<Unique>,
@@ -98,7 +100,7 @@ impl Unique {
             Order::Listed(order) => order[number as usize].into(),
         };
         let jitter = if self.stride > 1 {
-            u128::from(crate::sample::stream::mix(place)) % self.stride
+            u128::from(mix(place)) % self.stride
         } else {
             0
         };
@@ -107,18 +109,31 @@ impl Unique {
 }
 
 impl Kind {
-    pub fn lines_of(&self, predicate: NameId) -> impl Iterator<Item = usize> + Clone {
-        (0..self.lines.len()).filter(move |&line| self.lines[line].predicate == predicate)
+    pub fn lines_of(&self, predicate: NameId) -> impl Iterator<Item = LineId> + Clone {
+        self.lines
+            .indices()
+            .filter(move |&line| self.lines[line].predicate == predicate)
     }
 
     /// What to draw in order to know these lines.
-    pub fn needs_of(&self, lines: impl Iterator<Item = usize>) -> Vec<usize> {
-        let mut needs: Vec<usize> = lines
+    pub fn needs_of(&self, lines: impl Iterator<Item = LineId>) -> Vec<LineId> {
+        let needs: IndexSet<LineId> = lines
             .flat_map(|line| &self.lines[line].needs)
             .copied()
             .collect();
-        let mut seen = IndexSet::new();
-        needs.retain(|&line| seen.insert(line));
-        needs
+        needs.into_iter().collect()
+    }
+
+    /// What to draw in order to know a predicate's values. Empty if no line has it.
+    #[inline]
+    pub fn needs_for(&self, predicate: NameId) -> Cow<'_, [LineId]> {
+        let mut lines = self.lines_of(predicate);
+        let Some(first) = lines.next() else {
+            return Cow::Borrowed(&[]);
+        };
+        match lines.next() {
+            None => Cow::Borrowed(&self.lines[first].needs),
+            Some(_) => Cow::Owned(self.needs_of(self.lines_of(predicate))),
+        }
     }
 }

@@ -1,14 +1,11 @@
 //! The query of a `WHERE`, and what can be learnt from its algebra.
 
-use std::cmp::Ordering;
-
 use indexmap::IndexSet;
 use oxrdf::{NamedNode, Term, Variable};
-use spargebra::algebra::{
-    AggregateExpression, Expression, Function, GraphPattern, OrderExpression,
-    PropertyPathExpression,
-};
+use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpression};
 use spargebra::term::{NamedNodePattern, TermPattern};
+
+use crate::rdf::algebra::{Part, walk};
 
 #[derive(Clone)]
 pub struct Query {
@@ -59,8 +56,8 @@ pub enum Step {
 pub enum Filter {
     Equal(Operand, Operand),
     SameTerm(Operand, Operand),
-    /// The first compares to the second in this way, or also equal if the flag is set.
-    Order(Operand, Ordering, bool, Operand),
+    Less(Operand, Operand),
+    AtMost(Operand, Operand),
     Not(Box<Filter>),
     All(Vec<Filter>),
     Any(Vec<Filter>),
@@ -70,7 +67,10 @@ impl Step {
     pub fn slots(&self) -> Vec<usize> {
         fn operands(filter: &Filter) -> Vec<Operand> {
             match filter {
-                Filter::Equal(a, b) | Filter::SameTerm(a, b) | Filter::Order(a, _, _, b) => {
+                Filter::Equal(a, b)
+                | Filter::SameTerm(a, b)
+                | Filter::Less(a, b)
+                | Filter::AtMost(a, b) => {
                     vec![*a, *b]
                 }
                 Filter::Not(inner) => operands(inner),
@@ -85,12 +85,9 @@ impl Step {
             Self::Filter(filter) => operands(filter),
         };
         all.into_iter()
-            .filter_map(|operand| {
-                if let Operand::Slot(slot) = operand {
-                    Some(slot)
-                } else {
-                    None
-                }
+            .filter_map(|operand| match operand {
+                Operand::Slot(slot) => Some(slot),
+                Operand::Constant(_) => None,
             })
             .collect()
     }
@@ -113,7 +110,10 @@ pub struct Survey {
 impl Survey {
     pub fn of(pattern: &GraphPattern) -> Self {
         let mut survey = Self::default();
-        survey.pattern(pattern);
+        walk(&mut pattern.clone(), &mut |part| match part {
+            Part::Pattern(pattern) => survey.pattern(pattern),
+            Part::Expression(expression) => survey.expression(expression),
+        });
         survey
     }
 
@@ -146,63 +146,14 @@ impl Survey {
                 self.ends(subject, object);
                 self.path(path);
             }
-            Join { left, right }
-            | Lateral { left, right }
-            | Union { left, right }
-            | Minus { left, right } => {
-                self.pattern(left);
-                self.pattern(right);
-            }
-            LeftJoin {
-                left,
-                right,
-                expression,
-            } => {
-                self.pattern(left);
-                self.pattern(right);
-                expression
-                    .iter()
-                    .for_each(|expression| self.expression(expression));
-            }
-            Filter { expr, inner } => {
-                self.pattern(inner);
-                self.expression(expr);
-            }
-            Extend {
-                inner,
-                variable,
-                expression,
-            } => {
-                self.pattern(inner);
-                self.bound.insert(variable.clone());
-                self.expression(expression);
-            }
+            Extend { variable, .. } => self.bound.extend([variable.clone()]),
             Values { variables, .. } => self.bound.extend(variables.iter().cloned()),
-            OrderBy { inner, expression } => {
-                self.pattern(inner);
-                for OrderExpression::Asc(expression) | OrderExpression::Desc(expression) in
-                    expression
-                {
-                    self.expression(expression);
-                }
-            }
-            Group {
-                inner, aggregates, ..
-            } => {
-                self.pattern(inner);
-                for (variable, aggregate) in aggregates {
-                    self.bound.insert(variable.clone());
-                    if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
-                        self.expression(expr);
-                    }
-                }
-            }
-            Project { inner, .. }
-            | Distinct { inner }
-            | Reduced { inner }
-            | Slice { inner, .. } => self.pattern(inner),
+            Group { aggregates, .. } => self
+                .bound
+                .extend(aggregates.iter().map(|(variable, _)| variable.clone())),
             Graph { .. } => self.refuse("GRAPH"),
             Service { .. } => self.refuse("SERVICE"),
+            _ => {}
         }
     }
 
@@ -227,46 +178,25 @@ impl Survey {
             Reverse(inner) | ZeroOrMore(inner) | OneOrMore(inner) | ZeroOrOne(inner) => {
                 self.path(inner)
             }
-            Sequence(a, b) | Alternative(a, b) => [a, b].iter().for_each(|part| self.path(part)),
+            Sequence(a, b) | Alternative(a, b) => {
+                self.path(a);
+                self.path(b);
+            }
             NegatedPropertySet(_) => {}
         }
     }
 
     fn expression(&mut self, expression: &Expression) {
-        use Expression::*;
-        let parts: Vec<&Expression> = match expression {
-            NamedNode(_) | Literal(_) => return,
-            Variable(variable) | Bound(variable) => return self.tested.extend([variable.clone()]),
-            Exists(pattern) => return self.pattern(pattern),
-            Or(a, b)
-            | And(a, b)
-            | Equal(a, b)
-            | SameTerm(a, b)
-            | Greater(a, b)
-            | GreaterOrEqual(a, b)
-            | Less(a, b)
-            | LessOrEqual(a, b)
-            | Add(a, b)
-            | Subtract(a, b)
-            | Multiply(a, b)
-            | Divide(a, b) => vec![a, b],
-            UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
-            If(a, b, c) => vec![a, b, c],
-            In(a, list) => list.iter().chain([&**a]).collect(),
-            Coalesce(list) => list.iter().collect(),
-            FunctionCall(function, arguments) => {
-                match function {
-                    Function::Rand => self.refuse("RAND"),
-                    Function::Now => self.refuse("NOW"),
-                    Function::Uuid => self.refuse("UUID"),
-                    Function::StrUuid => self.refuse("STRUUID"),
-                    Function::BNode => self.refuse("BNODE"),
-                    _ => {}
-                }
-                arguments.iter().collect()
-            }
-        };
-        parts.into_iter().for_each(|part| self.expression(part));
+        use Expression::{Bound, FunctionCall, Variable};
+        match expression {
+            Variable(variable) | Bound(variable) => self.tested.extend([variable.clone()]),
+            FunctionCall(Function::Rand, _) => self.refuse("RAND"),
+            FunctionCall(Function::Now, _) => self.refuse("NOW"),
+            FunctionCall(Function::Uuid, _) => self.refuse("UUID"),
+            FunctionCall(Function::StrUuid, _) => self.refuse("STRUUID"),
+            FunctionCall(Function::BNode, _) => self.refuse("BNODE"),
+            _ => {}
+        }
     }
 }
 

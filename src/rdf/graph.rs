@@ -281,6 +281,13 @@ impl Graph {
     }
 }
 
+/// Which way a triple is followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
 /// The starts and all that `next` leads to from them, in the order found. Cycles are fine.
 pub fn reachable<T, I>(
     starts: impl IntoIterator<Item = T>,

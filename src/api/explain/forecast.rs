@@ -33,7 +33,7 @@ impl Forecast {
         let holds_rows = program
             .commands
             .iter()
-            .any(|command| command.reads.as_ref().is_none_or(|reads| !reads.is_empty()));
+            .any(|command| !command.reads.is_nothing());
         let mut small = if plan.tree.uses_scale() {
             1.0
         } else {

@@ -60,12 +60,12 @@ impl Survey {
         let mut nodes: Vec<Vec<TermId>> = vec![Vec::new(); program.kinds.len()];
         let mut links = Links::new();
         for id in 0..graph.terms.len() as TermId {
-            let Some(&kind) = sample.kinds.get(&id) else {
+            let Some(kind) = kind_of(sample, id) else {
                 continue;
             };
             nodes[kind].push(id);
             for [_, predicate, object] in graph.outgoing(id) {
-                if let Some(&target) = sample.kinds.get(&object) {
+                if let Some(target) = kind_of(sample, object) {
                     let targets = links.entry(kind).or_default().entry(graph.show(predicate));
                     *targets.or_default().entry(target).or_default() += 1;
                 }
@@ -134,7 +134,7 @@ fn outgoing(sample: &Specimen, nodes: &[TermId]) -> Vec<Outgoing> {
         if is_plain_type {
             continue;
         }
-        let kinds = values.iter().map(|value| sample.kinds.get(value).copied());
+        let kinds = values.iter().map(|value| kind_of(sample, *value));
         rows.push(Outgoing {
             predicate: graph.show(predicate),
             counts: Chart::of_counts(&tally.counts),
@@ -145,6 +145,11 @@ fn outgoing(sample: &Specimen, nodes: &[TermId]) -> Vec<Outgoing> {
         });
     }
     rows
+}
+
+/// The place of a node's kind in the survey.
+fn kind_of(sample: &Specimen, node: TermId) -> Option<usize> {
+    sample.kinds.get(&node).map(|kind| kind.index())
 }
 
 fn incoming(graph: &Graph, nodes: &[TermId]) -> Vec<Incoming> {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, NamedNodeRef};
 
+use crate::rdf::graph::Direction;
 use crate::shacl::model::{Path, Step};
 
 /// How many steps a repeated path is followed to reach a value.
@@ -19,12 +20,6 @@ pub enum Route {
     /// Once or more, with how much further it may be unrolled.
     Repeated(Rc<Route>, u8),
     Optional(Rc<Route>),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Direction {
-    Forward,
-    Backward,
 }
 
 impl Route {

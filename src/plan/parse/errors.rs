@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use super::Rule;
+use super::grammar::Rule;
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::plan::ast::VERSION;
 
@@ -54,7 +54,9 @@ pub fn version_error(number: &str) -> Option<Diagnostic> {
 
 /// Keeps the recursive parsers within their stack.
 pub fn check_nesting(source: &Arc<Source>) -> Result<()> {
-    let (text, mut at, mut depth) = (source.text.as_bytes(), 0, 0usize);
+    let text = source.text.as_bytes();
+    let mut at = 0;
+    let mut depth = 0usize;
     while let Some(&byte) = text.get(at) {
         match byte {
             b'(' | b'{' | b'[' => depth += 1,
@@ -70,9 +72,11 @@ pub fn check_nesting(source: &Arc<Source>) -> Result<()> {
                 let end = text[at + 1..]
                     .iter()
                     .position(|&byte| byte <= b' ' || b"<>\"{}".contains(&byte));
-                at += end
-                    .filter(|&end| text[at + 1 + end] == b'>')
-                    .map_or(0, |end| end + 1);
+                if let Some(end) = end
+                    && text[at + 1 + end] == b'>'
+                {
+                    at += end + 1;
+                }
             }
             b'"' | b'\'' => {
                 let quote = &[byte; 3][..if text[at..].starts_with(&[byte; 3]) {

@@ -16,7 +16,8 @@ const DEEPEST_TEMPLATE: usize = 4;
 
 impl Parser {
     pub(super) fn name(&self, pair: &Pair) -> Result<Name> {
-        let (text, span) = (pair.as_str(), self.span(pair));
+        let text = pair.as_str();
+        let span = self.span(pair);
         let invalid =
             |error| Diagnostic::at(&span, format!("`{text}` is not a valid IRI: {error}"));
         let iri = match (pair.as_rule(), text.split_once(':')) {
@@ -67,7 +68,8 @@ impl Parser {
     }
 
     pub(super) fn expr(&self, pair: &Pair) -> Result<Expr> {
-        let (text, span) = (pair.as_str(), self.span(pair));
+        let text = pair.as_str();
+        let span = self.span(pair);
         let form = match pair.as_rule() {
             Rule::number => Syntax::Number(text.to_owned()),
             Rule::percent => Syntax::Percent(text.trim_end_matches(['%', ' ']).to_owned()),
@@ -150,9 +152,11 @@ impl Parser {
             Diagnostic::at(span, format!("this template has an unmatched `{brace}`"))
                 .help("write `{{` and `}}` for braces that are text")
         };
-        let (mut pieces, mut text) = (Vec::new(), String::new());
+        let mut pieces = Vec::new();
+        let mut text = String::new();
         while let Some(at) = rest.find(['{', '}']) {
-            let (brace, after) = (&rest[at..=at], &rest[at + 1..]);
+            let brace = &rest[at..=at];
+            let after = &rest[at + 1..];
             text += &rest[..at];
             if let Some(after) = after.strip_prefix(brace) {
                 text += brace;
@@ -162,7 +166,9 @@ impl Parser {
             let end = hole_end(after)
                 .filter(|_| brace == "{")
                 .ok_or_else(|| unmatched(brace))?;
-            pieces.extend((!text.is_empty()).then(|| Piece::Text(std::mem::take(&mut text))));
+            if !text.is_empty() {
+                pieces.push(Piece::Text(std::mem::take(&mut text)));
+            }
             pieces.push(Piece::Hole(self.hole(&after[..end], span)?));
             rest = &after[end + 1..];
         }
@@ -204,8 +210,8 @@ impl Parser {
                 Rule::string => Lexeme::Text(crate::rdf::prefixes::quoted(&self.string(&pair)?)),
                 _ => Lexeme::Text(pair.as_str().to_owned()),
             };
-            let is_spaced =
-                std::mem::replace(&mut end, pair.as_span().end()) < pair.as_span().start();
+            let is_spaced = end < pair.as_span().start();
+            end = pair.as_span().end();
             Ok(Token {
                 lexeme,
                 is_spaced,
@@ -221,7 +227,8 @@ impl Parser {
 
 /// The `}` that ends a hole, passing over quoted text.
 fn hole_end(text: &str) -> Option<usize> {
-    let (mut quote, mut letters) = (None, text.char_indices());
+    let mut quote = None;
+    let mut letters = text.char_indices();
     while let Some((at, letter)) = letters.next() {
         match (letter, quote) {
             ('}', None) => return Some(at),
@@ -235,7 +242,8 @@ fn hole_end(text: &str) -> Option<usize> {
 }
 
 fn unescape(text: &str, span: &Span) -> Result<String> {
-    let (mut out, mut letters) = (String::new(), text.chars());
+    let mut out = String::new();
+    let mut letters = text.chars();
     while let Some(letter) = letters.next() {
         if letter != '\\' {
             out.push(letter);

@@ -2,6 +2,7 @@
 
 mod errors;
 mod expressions;
+mod grammar;
 mod statements;
 
 use std::collections::VecDeque;
@@ -16,12 +17,6 @@ use crate::diagnostic::{Result, Source, Span};
 use crate::rdf::prefixes::Prefixes;
 use crate::rdf::vocab;
 use grammar::{Grammar, Rule};
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "../grammar/plan.pest"]
-    pub struct Grammar;
-}
 
 type Pair<'a> = pest::iterators::Pair<'a, Rule>;
 
@@ -106,7 +101,8 @@ impl Parser {
         if let Some((string, _)) = &self.enclosing {
             return string.clone();
         }
-        let (start, mut end) = (pair.as_span().start(), pair.as_span().end());
+        let start = pair.as_span().start();
+        let mut end = pair.as_span().end();
         loop {
             end = start + self.source.text[start..end].trim_end().len();
             let comment = self

@@ -50,7 +50,8 @@ impl Parser {
             },
             Rule::kind => Statement::Kind(self.kind(pair)?),
             Rule::repeat => {
-                let (times, mut body) = (self.expr(&second())?, Vec::new());
+                let times = self.expr(&second())?;
+                let mut body = Vec::new();
                 for inner in children(pair).skip(2) {
                     body.extend(self.item(&inner)?);
                 }
@@ -116,7 +117,8 @@ impl Parser {
     }
 
     fn line(&self, pair: &Pair) -> Result<Line> {
-        let (value, span) = (self.value(&last(pair))?, self.span(pair));
+        let value = self.value(&last(pair))?;
+        let span = self.span(pair);
         // `2-4 ;` must not pass for two values of -4.
         let is_split = |short: Pair| {
             self.span(&short).end == value.sampler.span.start || !starts_with_sign(&value.sampler)

@@ -1,50 +1,39 @@
 //! Plan to program: resolves names, checks types, and prepares the samplers.
+//!
+//! Kinds are lowered first, then the commands in order. An error in one line or command is noted
+//! and the rest go on, so that one look at a plan shows all that is wrong with it.
 
-mod classes;
 mod commands;
-mod conditions;
+mod constants;
 mod counts;
-mod dependencies;
-mod dictionaries;
-mod intervals;
+mod distributions;
+mod hierarchy;
 mod kinds;
-mod patterns;
+mod lowering;
+mod notices;
+mod probe;
 mod samplers;
-mod scope;
+mod sites;
 mod sizes;
 mod usage;
 
-use std::cell::Cell;
-use std::path::PathBuf;
-use std::sync::Arc;
-
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use oxrdf::vocab::rdfs;
-use oxrdf::{NamedNode, Term};
-use rustc_hash::FxHashMap;
 
-pub use intervals::interval_expr;
-
-use super::command::Command;
-use super::kind::{Kind, KindId};
-use super::{Load, Program, Tables};
+use super::whole::{Load, Program};
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::plan::ast::{self, Commented, Plan, Statement};
-use crate::plan::expr::{Expr, Syntax};
+use crate::plan::ast::{Plan, Sort, Statement};
+use crate::plan::expr::Expr;
+use crate::rdf::graph::Graph;
 use crate::rdf::read::read_data;
-use crate::rdf::vocab::DEFAULT_BASE;
-use crate::sample::stream::Key;
-use crate::sample::strings::Strings;
-use crate::sample::template::Alone;
-use crate::sample::value::{Form, Sampler, Window};
-
-const DEFAULT_SCALE: f64 = 100.0;
-const MOST_ERRORS: usize = 20;
-/// The most commands that a plan may have, counting each round of a `REPEAT`.
-const MOST_COMMANDS: usize = 100_000;
-/// The most parameters that one statement may expand, and how many may nest.
-const MOST_EXPANSIONS: usize = 100_000;
-const DEEPEST_PARAMETER: usize = 32;
+use crate::sample::value::Form;
+use commands::Commands;
+use hierarchy::Hierarchy;
+use kinds::Kinds;
+use lowering::Lowering;
+pub use probe::Probe;
+pub use samplers::interval_expr;
+use usage::Usage;
 
 /// Lowers a plan whose tuning has been applied.
 pub fn lower(
@@ -53,344 +42,167 @@ pub fn lower(
     seed: u64,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Program> {
-    let mut lowerer = Lowerer::new(plan, scale, seed);
-    lowerer.attempt(Lowerer::plan);
-    let mut errors = std::mem::take(&mut lowerer.errors).into_values();
-    if let Some(first) = errors.next() {
-        // What failed is missing from the plan, so the warnings would mislead.
-        return Err(first.with_related(errors.take(MOST_ERRORS)));
+    let mut cx = Lowering::new(plan, scale, seed);
+    cx.constants.check_parameters()?;
+    let mut hierarchy = Hierarchy::new(plan);
+    let loads = declare(plan, &mut hierarchy, &mut cx)?;
+    let mut kinds = Kinds::new(&hierarchy, &loads);
+    let uses_scale = plan.uses_scale();
+    let multiplier = scale.filter(|_| !uses_scale);
+    let mut commands = Commands::new(Usage::new(plan, &loads), multiplier);
+    for kind in plan.kinds() {
+        let lowered = match kind.sort {
+            Sort::Node => commands.add_fixed_node(kind, &mut kinds, &mut cx),
+            _ => kinds.id(&kind.name, &mut cx).map(drop),
+        };
+        cx.notices.unless_failed(lowered);
     }
-    let mut seen = IndexSet::new();
-    // The rounds of a REPEAT, and kinds that inherit a line, would each warn again.
-    warnings.extend(
-        lowerer
-            .warnings
-            .drain(..)
-            .filter(|warning| seen.insert(format!("{warning:#}"))),
-    );
-    let axioms = plan.kinds().filter(|kind| kind.sort == ast::Sort::Class);
-    let axioms = axioms.flat_map(|kind| {
-        kind.classes
-            .iter()
-            .map(|above| (&kind.name.iri, &above.iri))
-    });
-    let axioms: IndexSet<_> = axioms
-        .map(|(class, above)| (lowerer.tables.name(class), lowerer.tables.name(above)))
-        .collect();
+    let added = commands.add_all(&plan.items, &mut kinds, &mut cx);
+    cx.notices.unless_failed(added);
+
+    let (commands, usage) = commands.finish();
+    usage.check(&kinds, &mut cx);
+    cx.notices.warn_of_empty_counts();
+    for warning in sizes::colliding_identities(kinds.plain_identities(), &commands) {
+        cx.notices.warn(warning);
+    }
+    if commands.is_empty() && loads.is_empty() {
+        let warning = Diagnostic::warning("this plan has no commands, and makes nothing");
+        let help = "add one such as `CREATE $scale {ex:Person}`";
+        cx.notices
+            .warn(warning.label(&plan.end, "the plan ends here").help(help));
+    }
+    warnings.extend(cx.notices.finish()?);
+
+    let mut axioms = IndexSet::new();
+    for kind in plan.kinds().filter(|kind| kind.sort == Sort::Class) {
+        for above in &kind.classes {
+            axioms.insert((cx.tables.name(&kind.name.iri), cx.tables.name(&above.iri)));
+        }
+    }
     Ok(Program {
         prefixes: plan.prefixes.clone(),
-        base: lowerer.base().to_owned(),
-        scale: if plan.uses_scale() {
-            lowerer.number(&Expr::scale())?
+        base: cx.constants.base().to_owned(),
+        scale: if uses_scale {
+            cx.constants.number(&Expr::scale())?
         } else {
             scale.unwrap_or(1.0)
         },
-        tables: lowerer.tables,
-        kinds: lowerer.kinds.into_values().collect(),
-        commands: lowerer.commands,
+        tables: cx.tables,
+        kinds: kinds.finish(&commands),
+        commands,
         axioms: axioms.into_iter().collect(),
-        loads: lowerer.loads,
-        files: lowerer.files,
+        loads,
+        files: cx.files,
     })
 }
 
-/// A sampler on its own, for a front end that wants to know what one yields.
-pub struct Probe {
-    sampler: Sampler,
-    tables: Tables,
-}
-
-impl Probe {
-    /// `needed` is how many different values a node will ask of it.
-    pub fn new(sampler: &Expr, needed: u64) -> Result<Self> {
-        let plan = Plan::default();
-        let mut lowerer = Lowerer::new(&plan, None, 0);
-        let mut site = samplers::Site {
-            needed: needed.into(),
-            is_probe: true,
-            ..Default::default()
-        };
-        Ok(Self {
-            sampler: lowerer.sampler(sampler, &mut site)?,
-            tables: lowerer.tables,
-        })
-    }
-
-    /// An upper bound on its different values; `None` if they cannot be listed.
-    pub fn size(&self) -> Option<u128> {
-        self.sampler.size(Window::ALL)
-    }
-
-    pub fn nth(&self, index: u128) -> Option<Term> {
-        let mut text = Vec::new();
-        let drawn = self.sampler.nth(
-            index,
-            &mut Key::seed(0).stream(0),
-            Window::ALL,
-            &mut Alone,
-            &mut text,
-        )?;
-        Some(self.tables.forms[drawn.form as usize].term(&text))
-    }
-
-    pub fn draws(&self, count: u64) -> impl Iterator<Item = Term> {
-        draws(&self.sampler, &self.tables, count)
-    }
-}
-
-fn draws(sampler: &Sampler, tables: &Tables, count: u64) -> impl Iterator<Item = Term> {
-    (0..count).filter_map(|index| {
-        let mut text = Vec::new();
-        let drawn = sampler.draw(
-            &mut Key::seed(0).stream(index),
-            Window::ALL,
-            &mut Alone,
-            &mut text,
-        )?;
-        Some(tables.forms[drawn.form as usize].term(&text))
-    })
-}
-
-struct Lowerer<'a> {
+/// Reads the loaded files, and tells the hierarchy of them and of the declared kinds.
+fn declare<'a>(
     plan: &'a Plan,
-    root: Key,
-    params: IndexMap<&'a str, Expr>,
-    /// What multiplies each `CREATE` without `FOR`, in a plan that never uses `$scale`.
-    multiplier: Option<f64>,
-    expansions: Cell<usize>,
-    declarations: IndexMap<&'a NamedNode, &'a ast::Kind>,
-    /// The direct superclasses or types of each name, from the plan and the loaded files.
-    above: FxHashMap<NamedNode, Vec<NamedNode>>,
-    tables: Tables,
-    kinds: IndexMap<NamedNode, Kind>,
-    commands: Vec<Command>,
-    loads: Vec<Load>,
-    files: Vec<PathBuf>,
-    usage: usage::Usage,
-    roundings: sizes::Roundings,
-    /// The IDs that draw on nothing that tells nodes apart.
-    plain_identities: Vec<(KindId, Span)>,
-    /// The commands as they are written, by their place in memory.
-    statements: IndexSet<usize>,
-    /// How often each site's name has been used.
-    sites: FxHashMap<String, u64>,
-    languages: FxHashMap<patterns::Recipe, Arc<Strings>>,
-    warnings: Vec<Diagnostic>,
-    /// By their text, since an error in a class is met again in each kind below it.
-    errors: IndexMap<String, Diagnostic>,
+    hierarchy: &mut Hierarchy<'a>,
+    cx: &mut Lowering,
+) -> Result<Vec<Load>> {
+    let mut loads = Vec::new();
+    for statement in plan.statements() {
+        match statement {
+            Statement::Kind(kind) => hierarchy.declare(kind, &cx.constants)?,
+            Statement::Load {
+                path,
+                is_written,
+                span,
+            } => {
+                let graph = load(path, span, hierarchy, cx)?;
+                loads.push(Load {
+                    graph,
+                    is_written: *is_written,
+                });
+            }
+            _ => {}
+        }
+    }
+    Ok(loads)
 }
 
-impl<'a> Lowerer<'a> {
-    fn new(plan: &'a Plan, scale: Option<f64>, seed: u64) -> Self {
-        let mut params = IndexMap::from([("scale", Expr::number(DEFAULT_SCALE))]);
-        for statement in plan.statements() {
-            if let Statement::Param { name, value } = statement {
-                params.insert(name, value.clone());
-            }
-        }
-        params.extend(scale.map(|scale| ("scale", Expr::number(scale))));
-        Self {
-            plan,
-            root: Key::seed(seed),
-            params,
-            multiplier: scale.filter(|_| !plan.uses_scale()),
-            expansions: Cell::new(0),
-            declarations: IndexMap::new(),
-            above: FxHashMap::default(),
-            tables: Tables::default(),
-            kinds: IndexMap::new(),
-            commands: Vec::new(),
-            loads: Vec::new(),
-            files: Vec::new(),
-            errors: IndexMap::new(),
-            usage: usage::Usage::default(),
-            roundings: sizes::Roundings::default(),
-            plain_identities: Vec::new(),
-            statements: IndexSet::new(),
-            sites: FxHashMap::default(),
-            languages: FxHashMap::default(),
-            warnings: Vec::new(),
+fn load(path: &str, span: &Span, hierarchy: &mut Hierarchy, cx: &mut Lowering) -> Result<Graph> {
+    let graph = read_data(&[cx.file(span, path)], cx.notices.warnings())
+        .map_err(|error| error.label(span, "loaded here"))?;
+    let subclass = graph.id(rdfs::SUB_CLASS_OF);
+    for &[class, _, above] in graph
+        .facts()
+        .iter()
+        .filter(|fact| Some(fact[1]) == subclass)
+    {
+        if let (Some(class), Some(above)) = (graph.iri(class), graph.iri(above)) {
+            hierarchy.add_superclass(class, above);
         }
     }
+    // A line may copy a loaded value, and must then know how to write it.
+    cx.tables
+        .forms
+        .extend(graph.terms.iter().map(|term| Form::of(term).0));
+    Ok(graph)
+}
 
-    fn plan(&mut self) -> Result<()> {
-        let plan = self.plan;
-        self.check_parameters()?;
-        for statement in plan.statements() {
-            match statement {
-                Statement::Kind(kind) => self.declare(kind)?,
-                Statement::Load {
-                    path,
-                    is_written,
-                    span,
-                } => self.load(path, *is_written, span)?,
-                _ => {}
-            }
-        }
-        self.note_named_kinds();
-        for kind in plan.kinds() {
-            self.attempt(|lowerer| match kind.sort {
-                ast::Sort::Node => lowerer.fixed_node(kind),
-                _ => lowerer.kind(&kind.name).map(drop),
-            });
-        }
-        self.items(&plan.items)?;
-        self.warn_of_unused_kinds();
-        self.refuse_values_of_links();
-        self.number_branches();
-        self.warnings.extend(self.roundings.warnings());
-        self.warnings.extend(sizes::colliding_identities(
-            &self.plain_identities,
-            &self.commands,
-            self.kinds.len(),
-        ));
-        if self.commands.is_empty() && self.loads.is_empty() {
-            let warning = Diagnostic::warning("this plan has no commands, and makes nothing")
-                .label(&plan.end, "the plan ends here");
-            self.warnings
-                .push(warning.help("add one such as `CREATE $scale {ex:Person}`"));
-        }
-        Ok(())
-    }
+#[cfg(test)]
+mod tests {
+    use crate::program::kind::{Identity, LineId};
+    use crate::program::testing::lowered;
+    use crate::sample::value::Window;
 
-    /// Notes an error and goes on, so that one look at a plan shows all that is wrong with it.
-    fn attempt<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Option<T> {
-        step(self)
-            .map_err(|error| self.errors.insert(format!("{error:#}"), error))
-            .ok()
-    }
-
-    fn file(&mut self, span: &Span, path: &str) -> PathBuf {
-        let file = span.resolve(path);
-        self.files.push(file.clone());
-        file
-    }
-
-    fn items(&mut self, items: &'a [Commented<Statement>]) -> Result<()> {
-        for item in items {
-            self.expansions.set(0);
-            match &item.node {
-                Statement::Command(command) => self
-                    .attempt(|lowerer| lowerer.command(command))
-                    .unwrap_or(()),
-                Statement::Repeat { times, body } => {
-                    let outer = self.params.get("round").cloned();
-                    let rounds = self.whole(times)?;
-                    self.note_rounding(times, rounds);
-                    for round in 1..=rounds {
-                        self.params.insert("round", Expr::number(round));
-                        let before = self.commands.len();
-                        self.items(body)?;
-                        if self.commands.len() > MOST_COMMANDS {
-                            let message = format!(
-                                "this REPEAT takes the plan past the limit of {MOST_COMMANDS} commands"
-                            );
-                            return Err(Diagnostic::at(&times.span, message));
-                        } else if self.commands.len() == before {
-                            break;
-                        }
-                    }
-                    self.params.shift_remove("round");
-                    self.params.extend(outer.map(|outer| ("round", outer)));
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn load(&mut self, path: &str, is_written: bool, span: &Span) -> Result<()> {
-        let graph = read_data(&[self.file(span, path)], &mut self.warnings)
-            .map_err(|error| error.label(span, "loaded here"))?;
-        let subclass = graph.id(rdfs::SUB_CLASS_OF);
-        for &[class, _, above] in graph
-            .facts()
+    #[test]
+    fn a_kind_inherits_what_it_does_not_replace() {
+        let program = lowered(
+            "CLASS ex:A { ID BLANK ; ex:p 1 1 ; ex:q 1 1 } CLASS ex:B IS ex:A { ex:q 2 int(1, 5) } CREATE 1 {ex:B}",
+        );
+        let kind = &program.kinds[1];
+        let lines = kind
+            .lines
             .iter()
-            .filter(|fact| Some(fact[1]) == subclass)
-        {
-            if let (Some(class), Some(above)) = (graph.iri(class), graph.iri(above)) {
-                self.above
-                    .entry(class.clone())
-                    .or_default()
-                    .push(above.clone());
-            }
-        }
-        // A line may copy a loaded value, and must then know how to write it.
-        self.tables
-            .forms
-            .extend(graph.terms.iter().map(|term| Form::of(term).0));
-        self.usage.note_loaded(&graph);
-        self.loads.push(Load { graph, is_written });
-        Ok(())
+            .map(|line| (program.show(line.predicate), line.count.bounds().1));
+        assert_eq!(
+            Vec::from_iter(lines),
+            [("ex:p".into(), 1), ("ex:q".into(), 2)]
+        );
+        assert!(kind.identity == Identity::Blank);
     }
 
-    fn base(&self) -> &str {
-        self.plan
-            .base
-            .as_ref()
-            .map_or(DEFAULT_BASE, NamedNode::as_str)
+    #[test]
+    fn a_line_comes_after_its_bounds_and_they_leave_it_room() {
+        let program = lowered(
+            "CLASS ex:A { ex:high 2 int(1, 9) ABOVE ex:low ; ex:low 1 int(1, 9) } CREATE 1 {ex:A}",
+        );
+        let kind = &program.kinds[0];
+        assert_eq!(kind.order, [1, 0].map(LineId::new));
+        let low = &kind.lines[1];
+        assert_eq!(
+            (low.sampler.size(Window::ALL), low.sampler.size(low.window)),
+            (Some(9), Some(7))
+        );
     }
 
-    fn show(&self, iri: &NamedNode) -> String {
-        self.plan.prefixes.clone().with_well_known().iri(iri)
+    #[test]
+    fn a_key_depends_on_names_and_not_on_neighbours() {
+        let key = |lines: &str| {
+            let program = lowered(&format!("CLASS ex:A {{ {lines} }} CREATE 1 {{ex:A}}"));
+            program.kinds[0].lines.last().unwrap().key
+        };
+        assert_eq!(key("ex:p 1 1"), key("ex:q 1 1 ; ex:p 2 int(1, 5)"));
+        assert_ne!(key("ex:p 1 1"), key("ex:p 1 2 ; ex:p 1 1"));
     }
 
-    /// A key from names alone. Only sites with the very same names depend on their order.
-    fn site(&mut self, name: String) -> Key {
-        let key = self.root.named(&name);
-        let uses = self.sites.entry(name).or_default();
-        *uses += 1;
-        key.at(*uses)
-    }
-
-    /// Refuses parameters that are defined by themselves, so that expanding one always ends.
-    fn check_parameters(&self) -> Result<()> {
-        let mut depths: FxHashMap<&str, usize> = FxHashMap::default();
-        for _ in 0..=DEEPEST_PARAMETER {
-            for (name, value) in &self.params {
-                let mut depth = 0;
-                value.walk(&mut |expr| {
-                    if let Syntax::Param(used) = &expr.form {
-                        depth = depth.max(depths.get(used.as_str()).map_or(1, |inner| inner + 1));
-                    }
-                });
-                if depth > DEEPEST_PARAMETER {
-                    let message = format!(
-                        "`${name}` is defined by itself, or through more than {DEEPEST_PARAMETER} parameters"
-                    );
-                    return Err(Diagnostic::at(&value.span, message));
-                }
-                depths.insert(name, depth);
-            }
-        }
-        Ok(())
-    }
-
-    /// The expression that a parameter or a pair of parentheses stands for.
-    fn resolved<'e>(&'e self, mut expr: &'e Expr) -> Result<&'e Expr> {
-        loop {
-            expr = match &expr.form {
-                Syntax::Group(inner) => inner,
-                Syntax::Param(name) => self.param(name, &expr.span)?,
-                _ => return Ok(expr),
-            };
-        }
-    }
-
-    fn param(&self, name: &str, span: &Span) -> Result<&Expr> {
-        if self.expansions.replace(self.expansions.get() + 1) > MOST_EXPANSIONS {
-            return Err(Diagnostic::at(
-                span,
-                format!("this statement expands more than {MOST_EXPANSIONS} parameters"),
-            ));
-        }
-        self.params.get(name).ok_or_else(|| {
-            Diagnostic::at(span, format!("there is no parameter `${name}`"))
-                .help(format!("declare it: `PARAM {name} = ...`"))
-                .suggest(
-                    &format!("${name}"),
-                    self.params.keys().map(|known| format!("${known}")),
-                )
-        })
+    #[test]
+    fn the_rounds_of_a_repeat_are_one_statement_with_their_own_round() {
+        let program = lowered(
+            "CREATE 7 {ex:A} REPEAT 2 { REPEAT 2 { CREATE $round {ex:A} } CREATE 10 * $round {ex:A} }",
+        );
+        let rounds = program
+            .commands
+            .iter()
+            .map(|it| (it.statement, it.create.as_ref().unwrap().count.bounds().0));
+        assert_eq!(
+            Vec::from_iter(rounds),
+            [(0, 7), (1, 1), (1, 2), (2, 10), (1, 1), (1, 2), (2, 20)]
+        );
     }
 }

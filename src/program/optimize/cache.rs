@@ -1,8 +1,20 @@
 //! GRR's smart cache: remember a query's results by its inputs, unless none can come twice.
 
-use super::Cache;
 use crate::plan::ast::Mode;
 use crate::program::command::{Caching, Command};
+
+/// Which query results are remembered. The output is the same in all modes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cache {
+    /// Evaluate each query every time.
+    None,
+    /// Remember every result.
+    Always,
+    /// Remember results, except where no input can come twice.
+    #[default]
+    Smart,
+}
 
 pub fn choose_caching(command: &mut Command, mode: Cache) {
     let mut rows_are_distinct = true;

@@ -24,18 +24,17 @@ pub fn drive_by_first_variable(command: &mut Command) {
         query: None,
         ..first.clone()
     };
-    (first.columns.start, first.is_continuation, first.mode) = (1, true, Mode::Local);
-    if let Some(query) = &mut first.query {
-        query.inputs.push(query.outputs.remove(0));
-        if let Some(native) = &mut query.native {
-            native
-                .steps
-                .retain(|step| !matches!(step, Step::Member(0, _)));
-            for step in &mut native.steps {
-                if let Step::Member(_, member) = step {
-                    *member -= 1;
-                }
-            }
+    first.columns.start = 1;
+    first.is_continuation = true;
+    first.mode = Mode::Local;
+    let query = first.query.as_mut().expect("it is splittable");
+    let driving_column = query.outputs.remove(0);
+    query.inputs.push(driving_column);
+    let steps = &mut query.native.as_mut().expect("it is splittable").steps;
+    steps.retain(|step| !matches!(step, Step::Member(0, _)));
+    for step in steps {
+        if let Step::Member(_, member) = step {
+            *member -= 1;
         }
     }
     command.clauses.insert(0, driver);

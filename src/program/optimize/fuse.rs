@@ -4,54 +4,58 @@
 //! population, if they all leave the same variable.
 
 use crate::plan::ast::Mode;
-use crate::program::command::{Amount, Command, Slot};
+use crate::program::command::{Amount, Clause, Command, Edge, Slot};
 
 pub fn fuse_with_subjects(command: &mut Command) {
-    let mut subjects = command
+    command.subject_column = subject_column(command);
+    for at in 0..command.edges.len() {
+        command.edges[at].may_repeat = may_repeat(command, &command.edges[at]);
+    }
+}
+
+fn subject_column(command: &Command) -> Option<usize> {
+    let mut subjects = command.edges_from(None).map(|edge| edge.subject.slot());
+    let Slot::Column(column) = subjects.next()?? else {
+        unreachable!("these edges leave no new node");
+    };
+    subjects
+        .all(|other| other == Some(Slot::Column(column)))
+        .then_some(column)
+}
+
+fn may_repeat(command: &Command, edge: &Edge) -> bool {
+    let shares_a_predicate = |other: &Edge| {
+        other
+            .predicates
+            .iter()
+            .any(|predicate| edge.predicates.contains(predicate))
+    };
+    if command
         .edges
         .iter()
-        .filter(|edge| edge.new_subject().is_none())
-        .map(|edge| edge.subject.slot());
-    command.subject_column = match subjects.next() {
-        Some(Some(Slot::Column(column)))
-            if subjects.all(|other| other == Some(Slot::Column(column))) =>
-        {
-            Some(column)
-        }
-        _ => None,
-    };
+        .any(|other| other.position != edge.position && shares_a_predicate(other))
+    {
+        return true;
+    }
+    let ends = [edge.subject.slot(), edge.object.slot()];
+    if ends.iter().any(|end| matches!(end, Some(Slot::New(_)))) {
+        return false;
+    }
     let repeats_rows = command
         .clauses
         .iter()
         .any(|clause| clause.mode == Mode::Repeatable);
-    let is_single =
-        |amount: &Amount| matches!(amount, Amount::Count(count) if count.bounds().1 <= 1);
-    let varying = command
-        .clauses
-        .iter()
-        .filter(|clause| !is_single(&clause.amount))
-        .flat_map(|clause| clause.columns.clone());
-    let varying: Vec<usize> = varying.collect();
     let creates_many = command
         .create
         .as_ref()
         .is_some_and(|create| create.count.bounds().1 > 1);
-    for at in 0..command.edges.len() {
-        let edge = &command.edges[at];
-        let ends = [edge.subject.slot(), edge.object.slot()];
-        let has_new_end = ends.iter().any(|end| matches!(end, Some(Slot::New(_))));
-        let tells_rows_apart = !repeats_rows
-            && !creates_many
-            && varying
-                .iter()
-                .all(|&column| ends.contains(&Some(Slot::Column(column))));
-        let has_twin = command.edges.iter().enumerate().any(|(other_at, other)| {
-            other_at != at
-                && other
-                    .predicates
-                    .iter()
-                    .any(|predicate| edge.predicates.contains(predicate))
-        });
-        command.edges[at].may_repeat = has_twin || !(has_new_end || tells_rows_apart);
-    }
+    let is_single =
+        |clause: &Clause| matches!(&clause.amount, Amount::Count(count) if count.bounds().1 <= 1);
+    let mut varying = command
+        .clauses
+        .iter()
+        .filter(|clause| !is_single(clause))
+        .flat_map(|clause| clause.columns.clone());
+    let tells_rows_apart = varying.all(|column| ends.contains(&Some(Slot::Column(column))));
+    repeats_rows || creates_many || !tells_rows_apart
 }

@@ -15,7 +15,8 @@ pub fn order_joins(command: &mut Command) {
         let Some(native) = &mut query.native else {
             continue;
         };
-        let (mut bound, mut waiting) = (query.inputs.clone(), std::mem::take(&mut native.steps));
+        let mut bound = query.inputs.clone();
+        let mut waiting = std::mem::take(&mut native.steps);
         while let Some(next) =
             (0..waiting.len()).min_by_key(|&at| cost(&waiting[at], &bound, &native.constants))
         {

@@ -1,70 +1,91 @@
 //! Keeps a relation only if a later command reads it, and drops it after its last reader.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
-use crate::program::command::Command;
+use crate::program::command::{Command, Reads};
 use crate::program::kind::IDENTITY;
 use crate::program::query::Survey;
-use crate::program::{Program, TYPE, Tables};
+use crate::program::tables::{TYPE, Tables};
+use crate::program::whole::Program;
 use crate::sample::template::NameId;
 
+/// What the commands after one read.
+#[derive(Default)]
+struct Later {
+    predicates: FxHashSet<NameId>,
+    reads_everything: bool,
+}
+
+impl Later {
+    fn reads(&self, predicate: NameId) -> bool {
+        self.reads_everything || self.predicates.contains(&predicate)
+    }
+}
+
 pub fn keep_what_is_read(program: &mut Program) {
-    let mut read_later = FxHashSet::default();
-    let mut everything_is_read_later = false;
+    let mut later = Later::default();
     for command in program.commands.iter_mut().rev() {
-        let is_read =
-            |predicate: &NameId| everything_is_read_later || read_later.contains(predicate);
         for edge in &mut command.edges {
-            edge.is_kept = edge.predicates.iter().any(is_read);
+            edge.is_kept = edge
+                .predicates
+                .iter()
+                .any(|&predicate| later.reads(predicate));
         }
         if let Some(create) = &mut command.create {
             let lines = create
                 .kinds
                 .iter()
-                .flat_map(|&kind| &program.kinds[kind].lines)
-                .map(|line| line.predicate);
-            create.kept = lines
-                .chain([TYPE])
-                .filter(|predicate| *predicate != IDENTITY && is_read(predicate))
+                .flat_map(|&kind| &program.kinds[kind].lines);
+            let made: BTreeSet<NameId> = lines.map(|line| line.predicate).chain([TYPE]).collect();
+            create.kept = made
+                .into_iter()
+                .filter(|&predicate| predicate != IDENTITY && later.reads(predicate))
                 .collect();
-            create.kept.sort_unstable();
-            create.kept.dedup();
         }
-        let (predicates, everything) = reads(command, &mut program.tables);
-        command.drops = predicates
-            .iter()
-            .copied()
-            .filter(|&predicate| read_later.insert(predicate) && !everything_is_read_later)
-            .collect();
-        everything_is_read_later |= everything;
-        command.reads = (!everything).then_some(predicates);
+        let own = reads(command, &mut program.tables);
+        for &predicate in &own.predicates {
+            if !later.reads(predicate) {
+                command.drops.push(predicate);
+            }
+            later.predicates.insert(predicate);
+        }
+        later.reads_everything |= own.may_read_any_other;
+        command.reads = if own.may_read_any_other {
+            Reads::Everything
+        } else {
+            Reads::Only(own.predicates)
+        };
     }
 }
 
-/// The predicates that a command reads, and whether it may read any other too.
-fn reads(command: &Command, tables: &mut Tables) -> (Vec<NameId>, bool) {
-    let (mut predicates, mut everything) = (Vec::new(), false);
+#[derive(Default)]
+struct Read {
+    predicates: Vec<NameId>,
+    may_read_any_other: bool,
+}
+
+fn reads(command: &Command, tables: &mut Tables) -> Read {
+    let mut read = Read::default();
     for clause in &command.clauses {
-        if let Some(survey) = clause
-            .query
-            .as_ref()
-            .map(|query| Survey::of(&query.pattern))
-        {
-            predicates.extend(
+        if let Some(query) = &clause.query {
+            let survey = Survey::of(&query.pattern);
+            read.predicates.extend(
                 survey
                     .predicates
                     .iter()
                     .map(|predicate| tables.name(predicate)),
             );
-            everything |= survey.reads_everything;
+            read.may_read_any_other |= survey.reads_everything;
         }
-        predicates.extend(
-            clause
-                .members
-                .iter()
-                .any(|member| !member.domain.asserted.is_empty())
-                .then_some(TYPE),
-        );
+        if clause
+            .members
+            .iter()
+            .any(|member| !member.domain.asserted.is_empty())
+        {
+            read.predicates.push(TYPE);
+        }
     }
-    (predicates, everything)
+    read
 }

@@ -1,4 +1,6 @@
 //! Rewrites a program so that it runs in time linear in its output.
+//!
+//! Each pass is a function on one command, or on the program, and may rely on those before it.
 
 mod cache;
 mod drive;
@@ -8,21 +10,11 @@ mod join_order;
 mod keep;
 mod native;
 mod rejection;
+#[cfg(test)]
+mod tests;
 
-use super::Program;
-
-/// Which query results are remembered. The output is the same in all modes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cache {
-    /// Evaluate each query every time.
-    None,
-    /// Remember every result.
-    Always,
-    /// Remember results, except where no input can come twice.
-    #[default]
-    Smart,
-}
+use super::whole::Program;
+pub use cache::Cache;
 
 pub(crate) fn optimize(mut program: Program, mode: Cache) -> Program {
     for command in &mut program.commands {

@@ -1,8 +1,6 @@
 //! Finds the queries that are triple patterns and comparisons, which run on the integer
 //! relations directly. All others stay with spareval.
 
-use std::cmp::Ordering::{Greater, Less};
-
 use oxrdf::{Term, Variable};
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{NamedNodePattern, TermPattern};
@@ -12,29 +10,29 @@ use crate::program::query::{Filter, Native, Operand, Step, peel_filters};
 
 pub fn join_natively(command: &mut Command) {
     for clause in &mut command.clauses {
+        let members = clause
+            .queried_members()
+            .map(|(at, member)| Step::Member(member.column, at));
+        let steps = members.collect();
         let Some(query) = &mut clause.query else {
             continue;
         };
         let mut builder = Builder {
             variables: query.variables.clone(),
-            native: Native::default(),
+            native: Native {
+                constants: Vec::new(),
+                steps,
+            },
         };
-        let members = clause
-            .members
-            .iter()
-            .enumerate()
-            .filter(|(_, member)| query.outputs.contains(&member.column));
-        builder
-            .native
-            .steps
-            .extend(members.map(|(at, member)| Step::Member(member.column, at)));
         if let Some(frontier) = &query.frontier
             && let Operand::Slot(slot) = builder.slot(&frontier.variable)
         {
             builder.native.steps.push(Step::Frontier(slot));
         }
-        if builder.pattern(&query.pattern).is_some() {
-            (query.variables, query.native) = (builder.variables, Some(builder.native));
+        let is_native = builder.pattern(&query.pattern).is_some();
+        if is_native {
+            query.variables = builder.variables;
+            query.native = Some(builder.native);
         }
     }
 }
@@ -77,15 +75,11 @@ impl Builder {
     }
 
     fn slot(&mut self, variable: &Variable) -> Operand {
-        Operand::Slot(
-            self.variables
-                .iter()
-                .position(|known| known == variable)
-                .unwrap_or_else(|| {
-                    self.variables.push(variable.clone());
-                    self.variables.len() - 1
-                }),
-        )
+        if let Some(known) = self.variables.iter().position(|known| known == variable) {
+            return Operand::Slot(known);
+        }
+        self.variables.push(variable.clone());
+        Operand::Slot(self.variables.len() - 1)
     }
 
     fn constant(&mut self, term: impl Into<Term>) -> usize {
@@ -107,11 +101,9 @@ impl Builder {
         Some(match expression {
             E::Equal(a, b) => Filter::Equal(self.operand(a)?, self.operand(b)?),
             E::SameTerm(a, b) => Filter::SameTerm(self.operand(a)?, self.operand(b)?),
-            E::Less(a, b) => Filter::Order(self.operand(a)?, Less, false, self.operand(b)?),
-            E::LessOrEqual(a, b) => Filter::Order(self.operand(a)?, Less, true, self.operand(b)?),
-            E::Greater(a, b) => Filter::Order(self.operand(a)?, Greater, false, self.operand(b)?),
-            E::GreaterOrEqual(a, b) => {
-                Filter::Order(self.operand(a)?, Greater, true, self.operand(b)?)
+            E::Less(a, b) | E::Greater(b, a) => Filter::Less(self.operand(a)?, self.operand(b)?),
+            E::LessOrEqual(a, b) | E::GreaterOrEqual(b, a) => {
+                Filter::AtMost(self.operand(a)?, self.operand(b)?)
             }
             E::In(a, list) => Filter::Any(
                 list.iter()

@@ -69,7 +69,8 @@ fn inequality(condition: &Expression, query: &Query) -> Option<(usize, usize)> {
             .iter()
             .position(|variable| matches!(side, Expression::Variable(it) if it == variable))
     };
-    let (a, b) = (column(a)?, column(b)?);
+    let a = column(a)?;
+    let b = column(b)?;
     Some((a.min(b), a.max(b)))
 }
 
@@ -78,5 +79,8 @@ fn is_only_member(clause: &Clause, column: usize) -> bool {
 }
 
 fn is_same_pair(clause: &Clause, a: usize, b: usize) -> bool {
-    matches!(&clause.members[..], [first, second] if (first.column, second.column) == (a, b) && first.domain == second.domain)
+    match &clause.members[..] {
+        [first, second] => first.column == a && second.column == b && first.domain == second.domain,
+        _ => false,
+    }
 }

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::rdf::graph::Direction;
 use crate::rdf::graph::{Graph, reachable};
 use crate::rdf::terms::TermId;
 use crate::shacl::model::{Path, Shape, Target};
@@ -35,12 +36,6 @@ pub fn value_nodes(shape: &Shape, focus: TermId, data: &Graph) -> Vec<TermId> {
         Some(path) => Vec::from_iter(follow(data, path, focus, Direction::Forward)),
         None => vec![focus],
     }
-}
-
-#[derive(Clone, Copy)]
-enum Direction {
-    Forward,
-    Backward,
 }
 
 fn follow(data: &Graph, path: &Path, from: TermId, direction: Direction) -> Nodes {

@@ -1,0 +1,9 @@
+//! Draws the values and picks of a world, again whenever they are needed. Nothing is stored.
+//!
+//! Whatever a drawer gives is a function of the world alone: its worker only saves work.
+
+pub mod edges;
+mod line;
+pub mod loops;
+pub mod naming;
+pub mod values;

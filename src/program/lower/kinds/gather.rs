@@ -1,0 +1,174 @@
+//! Collects the entries of a kind from its own block and from those of the classes above it.
+//!
+//! The nearest `ID` counts, and a nearer line for a predicate replaces all farther ones.
+
+use index_vec::IndexVec;
+use indexmap::IndexSet;
+use oxrdf::NamedNode;
+
+use super::lines::{Draft, Drafter};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::plan::ast::{self, Block, Branch, Commented, Entry, Sort, lines_of};
+use crate::program::branches::{Guard, OneOf};
+use crate::program::kind::{Identity, LineId};
+use crate::program::lower::hierarchy::Hierarchy;
+use crate::program::lower::lowering::Lowering;
+use crate::sample::stream::Weights;
+use crate::sample::template::NameId;
+
+pub struct Gathered {
+    pub identity: Identity,
+    /// Each predicate's together.
+    pub drafts: IndexVec<LineId, Draft>,
+    pub choices: Vec<OneOf>,
+}
+
+/// `classes` are the kind's name and all above it, nearest first.
+pub fn gather(
+    cx: &mut Lowering,
+    hierarchy: &Hierarchy,
+    name: &NamedNode,
+    classes: &IndexSet<NamedNode>,
+) -> Result<Gathered> {
+    let declarations = classes
+        .iter()
+        .filter_map(|class| hierarchy.declaration(class));
+    let inherited = declarations.filter(|kind| kind.sort != Sort::Node || kind.name.iri == *name);
+    let blocks: Vec<&Block> = inherited.map(|kind| &kind.block).collect();
+    let mut gathering = Gathering {
+        drafter: Drafter {
+            cx,
+            kind: name,
+            predicates: &predicates(&blocks),
+        },
+        drafts: Vec::new(),
+        choices: Vec::new(),
+    };
+    let identity = gathering.identity(&blocks, hierarchy.sort(name))?;
+    for (at, block) in blocks.iter().enumerate().rev() {
+        gathering.block(block, None, &predicates(&blocks[..at]))?;
+    }
+    let mut drafts = gathering.drafts;
+    let firsts: IndexSet<NameId> = drafts.iter().map(|draft| draft.line.predicate).collect();
+    drafts.sort_by_key(|draft| firsts.get_index_of(&draft.line.predicate));
+    Ok(Gathered {
+        identity,
+        drafts: drafts.into(),
+        choices: gathering.choices,
+    })
+}
+
+fn predicates(blocks: &[&Block]) -> Vec<NamedNode> {
+    let lines = blocks.iter().flat_map(|block| lines_of(block));
+    lines.map(|line| line.predicate.iri.clone()).collect()
+}
+
+struct Gathering<'s, 'a> {
+    drafter: Drafter<'s, 'a>,
+    drafts: Vec<Draft>,
+    choices: Vec<OneOf>,
+}
+
+impl Gathering<'_, '_> {
+    fn identity(&mut self, blocks: &[&Block], sort: Sort) -> Result<Identity> {
+        let mut identity = (sort == Sort::Node).then_some(Identity::Fixed);
+        for (distance, block) in blocks.iter().enumerate() {
+            for entry in *block {
+                let Entry::Identity(value, span) = &entry.node else {
+                    continue;
+                };
+                match (identity, value) {
+                    (Some(Identity::Fixed), _) if distance == 0 => {
+                        return Err(Diagnostic::at(
+                            span,
+                            "a NODE is named by its IRI and takes no ID",
+                        ));
+                    }
+                    (Some(_), _) if distance == 0 => {
+                        return Err(Diagnostic::at(span, "this kind already has an ID"));
+                    }
+                    (Some(_), _) => {}
+                    (None, None) => identity = Some(Identity::Blank),
+                    (None, Some(value)) => {
+                        self.drafts.push(self.drafter.identity(value, span)?);
+                        identity = Some(Identity::Sampled);
+                    }
+                }
+            }
+        }
+        Ok(identity.unwrap_or(Identity::Numbered))
+    }
+
+    /// Adds the lines of a block, but for those that a nearer class replaces.
+    fn block(&mut self, block: &Block, guard: Option<Guard>, replaced: &[NamedNode]) -> Result<()> {
+        for entry in block {
+            match &entry.node {
+                Entry::Identity(_, span) if guard.is_some() => {
+                    return Err(Diagnostic::at(span, "an ID cannot stand in a branch"));
+                }
+                Entry::Identity(..) => {}
+                Entry::Line(line) if replaced.contains(&line.predicate.iri) => {}
+                Entry::Line(line) => self.line(line, guard),
+                Entry::OneOf(branches) => {
+                    let choice = self.choices.len();
+                    let one_of = self.one_of(branches, guard)?;
+                    self.choices.push(one_of);
+                    for (branch, entry) in branches.iter().enumerate() {
+                        self.block(&entry.node.block, Some(Guard { choice, branch }), replaced)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, line: &ast::Line, guard: Option<Guard>) {
+        let drafted = self.drafter.line(line);
+        if let Some(mut draft) = self.drafter.cx.notices.unless_failed(drafted) {
+            draft.line.guard = guard;
+            self.drafts.push(draft);
+        }
+    }
+
+    fn one_of(&mut self, branches: &[Commented<Branch>], guard: Option<Guard>) -> Result<OneOf> {
+        let mut weights = Vec::new();
+        for branch in branches {
+            weights.push(match &branch.node.weight {
+                Some(weight) => self.drafter.cx.constants.weight(weight)?,
+                None => 1.0,
+            });
+        }
+        if weights.iter().all(|&weight| weight == 0.0) {
+            return Err(Diagnostic::at(
+                &branches[0].node.span,
+                "no branch of this ONE OF has a weight above 0",
+            ));
+        }
+        let mut names: Vec<Option<String>> = Vec::new();
+        for Branch { name, span, .. } in branches.iter().map(|branch| &branch.node) {
+            let mut known = self
+                .choices
+                .iter()
+                .flat_map(|choice| &choice.names)
+                .chain(&names);
+            if name.is_some() && known.any(|known| known == name) {
+                return Err(Diagnostic::at(
+                    span,
+                    "this kind already has a branch of this name",
+                ));
+            }
+            names.push(name.clone());
+        }
+        Ok(OneOf {
+            key: self
+                .drafter
+                .cx
+                .sites
+                .fresh(format!("{} one of {names:?}", self.drafter.kind)),
+            weights: Weights::new(weights),
+            names,
+            guard,
+            numbering: None,
+        })
+    }
+}

@@ -1,0 +1,259 @@
+//! One line of a kind, before it is tied to the others. Its count never asks for more different
+//! values than its sampler has.
+
+use oxrdf::NamedNode;
+
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::plan::ast::{self, Mode, Relation};
+use crate::plan::expr::Expr;
+use crate::plan::print;
+use crate::program::kind::{IDENTITY, Line, Order, Unique};
+use crate::program::lower::counts;
+use crate::program::lower::lowering::Lowering;
+use crate::program::lower::samplers::Samplers;
+use crate::program::lower::samplers::surroundings::{Owner, Surroundings};
+use crate::rdf::prefixes::Prefixes;
+use crate::sample::count::Count;
+use crate::sample::permutation::Permutation;
+use crate::sample::stream::{Key, Weights};
+use crate::sample::template::{NameId, Reference};
+use crate::sample::value::{Choice, Form, Sampler, Window};
+
+/// A node's values are held together before they are written.
+const MOST_VALUES: u64 = 1_000_000;
+/// How many strings a `UNIQUE` pattern is stretched to have.
+const UNIQUE_STRINGS: u128 = 1 << 40;
+
+/// A line that still names other lines by their predicates.
+pub struct Draft {
+    pub line: Line,
+    pub relations: Vec<(Relation, NameId, Span)>,
+    pub references: Vec<(Reference, Span)>,
+}
+
+impl Draft {
+    /// The predicates of the node's own lines that it reads.
+    pub fn reads(&self) -> impl Iterator<Item = NameId> {
+        self.references
+            .iter()
+            .filter_map(|(reference, _)| match reference {
+                Reference::Own(predicate) => Some(*predicate),
+                _ => None,
+            })
+    }
+}
+
+pub struct Drafter<'s, 'a> {
+    pub cx: &'s mut Lowering<'a>,
+    pub kind: &'s NamedNode,
+    /// Of all lines of the kind.
+    pub predicates: &'s [NamedNode],
+}
+
+impl Drafter<'_, '_> {
+    pub fn identity(&mut self, value: &ast::Value, span: &Span) -> Result<Draft> {
+        let mut draft = self.draft(IDENTITY, "ID", Count::exactly(1), value, span)?;
+        if draft.line.sampler.form() != Some(Form::IRI) {
+            let help = r#"write `ID iri("person/{counter()}") ;` or `ID BLANK ;`"#;
+            return Err(self
+                .cx
+                .constants
+                .mismatch(&value.sampler, "a sampler of IRIs")
+                .help(help));
+        }
+        draft.line.least = 1;
+        Ok(draft)
+    }
+
+    pub fn line(&mut self, line: &ast::Line) -> Result<Draft> {
+        let predicate = self.cx.tables.name(&line.predicate.iri);
+        let name = line.predicate.iri.as_str();
+        let Some(amount) = &line.amount else {
+            let draft = self.draft(predicate, name, Count::exactly(1), &line.value, &line.span)?;
+            return copying(draft);
+        };
+        let count = counts::count(self.cx, amount)?;
+        let mut draft = self.draft(predicate, name, count, &line.value, &line.span)?;
+        draft.line.count =
+            self.fitted_count(&draft.line, &line.value.sampler.span, &amount.count.span)?;
+        draft.line.least = *counts::within(&self.cx.constants, amount)?.start();
+        Ok(draft)
+    }
+
+    /// `name` stands for the predicate in keys.
+    fn draft(
+        &mut self,
+        predicate: NameId,
+        name: &str,
+        count: Count,
+        value: &ast::Value,
+        span: &Span,
+    ) -> Result<Draft> {
+        let needed = match (value.mode, &count) {
+            (Mode::Global, _) => UNIQUE_STRINGS,
+            (_, Count::Truncated(_, low, high)) => (*low).max((*high).min(64)).into(),
+            _ => count.bounds().1.into(),
+        };
+        let mut surroundings = Surroundings::new(Owner::Kind(self.predicates), needed);
+        let sampler =
+            Samplers::new(self.cx, &mut surroundings).skewed(&value.sampler, value.by.as_ref())?;
+        let mut relations = Vec::new();
+        for (relation, other) in &value.relations {
+            let predicate = surroundings
+                .own_predicate(self.cx, &Expr::name(other.iri.clone()).at(&other.span))?;
+            relations.push((*relation, predicate, other.span.clone()));
+        }
+        let is_counted = surroundings
+            .references
+            .iter()
+            .any(|(reference, _)| matches!(reference, Reference::Counter(_)));
+        // The lines of all kinds with this predicate and sampler share their running number.
+        let series = format!(
+            "{name} {}",
+            print::expr(&value.sampler, &Prefixes::default())
+        );
+        let unique = match value.mode {
+            Mode::Even => {
+                return Err(Diagnostic::at(
+                    span,
+                    "WITH EVEN SPREAD applies to a FOR, not to a line",
+                ));
+            }
+            Mode::Global if !is_counted => {
+                Some(unique(&sampler, value, self.cx.sites.shared(&series))?)
+            }
+            _ => None,
+        };
+        let mut counter = None;
+        if is_counted || unique.is_some() {
+            counter = Some(self.cx.tables.counters.insert_full(series).0);
+        }
+        let line = Line {
+            predicate,
+            guard: None,
+            count,
+            copies: None,
+            least: 0,
+            sampler,
+            mode: value.mode,
+            key: self.cx.sites.fresh(format!("{} {name}", self.kind)),
+            window: Window::ALL,
+            bounds: Vec::new(),
+            avoids: Vec::new(),
+            needs: Vec::new(),
+            counter,
+            unique,
+            span: span.clone(),
+        };
+        Ok(Draft {
+            line,
+            relations,
+            references: surroundings.references,
+        })
+    }
+
+    /// Holds a count to what the sampler can give without repeating itself.
+    fn fitted_count(
+        &mut self,
+        line: &Line,
+        sampler_span: &Span,
+        count_span: &Span,
+    ) -> Result<Count> {
+        let size = match line.sampler.size(Window::ALL) {
+            Some(size) if line.mode != Mode::Repeatable => size.try_into().unwrap_or(u64::MAX),
+            _ => u64::MAX,
+        };
+        let (low, high) = line.count.bounds();
+        let too_few = |asked| {
+            Diagnostic::error(format!(
+                "this line asks for {asked} different values, and its sampler has {size}"
+            ))
+            .label(count_span, "the count")
+            .label(sampler_span, format!("{size} values"))
+        };
+        if low > size {
+            return Err(too_few(low)
+                .help("lower the count or add values; the values of one property never repeat"));
+        }
+        if low > MOST_VALUES || (high > MOST_VALUES && matches!(line.count, Count::Range(..))) {
+            return Err(Diagnostic::at(
+                count_span,
+                format!("a line can give a node at most {MOST_VALUES} values"),
+            ));
+        }
+        Ok(match line.count.clone() {
+            Count::Truncated(distribution, ..) => {
+                Count::Truncated(distribution, low, high.min(size).min(MOST_VALUES))
+            }
+            Count::Range(..) if high > size => {
+                self.cx.notices.warn(
+                    too_few(high)
+                        .into_warning()
+                        .help(format!("the count stops at {size}")),
+                );
+                Count::Range(low, size)
+            }
+            count => count,
+        })
+    }
+}
+
+/// Makes a line give one value for each that it copies.
+fn copying(mut draft: Draft) -> Result<Draft> {
+    let copied = draft.reads().next();
+    if copied.is_none() || draft.line.counter.is_some() {
+        return Err(Diagnostic::at(
+            &draft.line.span,
+            "EACH needs values to copy, and takes no counter or UNIQUE",
+        )
+        .help("write `ex:b EACH same(ex:a) ;`"));
+    }
+    draft.line.copies = copied;
+    Ok(draft)
+}
+
+fn unique(sampler: &Sampler, value: &ast::Value, key: Key) -> Result<Unique> {
+    let refuse =
+        |message: &str, help: &str| Err(Diagnostic::at(&value.sampler.span, message).help(help));
+    let Some(all) = sampler
+        .size(Window::ALL)
+        .filter(|_| sampler.is_one_to_one())
+    else {
+        return refuse(
+            "UNIQUE needs values that can be listed without repeats",
+            "put {counter()} in a template, or use one range, pattern or list",
+        );
+    };
+    if value.by.is_some() || !value.relations.is_empty() {
+        return refuse(
+            "UNIQUE values are dealt from a shuffled deck",
+            "they cannot also follow BY, ABOVE, BELOW or UNLIKE",
+        );
+    }
+    let size = all.min(1 << 62) as u64;
+    let mut inner = sampler;
+    while let Sampler::Transformed(next, _) = inner {
+        inner = next;
+    }
+    let order = match inner {
+        Sampler::Choice(Choice {
+            is_dictionary: true,
+            weights: Some(weights),
+            ..
+        }) => weighted_order(weights, size as u32, key),
+        _ => Order::Shuffled(Permutation::new(key, size)),
+    };
+    Ok(Unique {
+        size,
+        order,
+        stride: all / u128::from(size),
+    })
+}
+
+/// Sorting by an exponential draw over the weight is sampling without replacement.
+fn weighted_order(weights: &Weights, size: u32, key: Key) -> Order {
+    let turn = |at: u32| -key.stream(at.into()).unit().ln() / weights.share(at as usize);
+    let mut turns: Vec<(f64, u32)> = (0..size).map(|at| (turn(at), at)).collect();
+    turns.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Order::Listed(turns.into_iter().map(|(_, at)| at).collect())
+}

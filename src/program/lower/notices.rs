@@ -1,0 +1,88 @@
+//! The errors and warnings of one lowering.
+//!
+//! Each is given once, although the rounds of a `REPEAT`, and the kinds that inherit a line, all meet it.
+
+use indexmap::IndexMap;
+
+use crate::diagnostic::{Diagnostic, Result, Span};
+
+const MOST_ERRORS: usize = 20;
+
+#[derive(Default)]
+pub struct Notices {
+    warnings: Vec<Diagnostic>,
+    errors: Vec<Diagnostic>,
+    /// The counts that ask for something, by their file and position.
+    counts: IndexMap<(Option<String>, usize), Rounding>,
+}
+
+struct Rounding {
+    span: Span,
+    exact: f64,
+    /// In some round of a `REPEAT`, it was not 0.
+    gave_something: bool,
+}
+
+impl Notices {
+    pub fn warn(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning);
+    }
+
+    pub fn warnings(&mut self) -> &mut Vec<Diagnostic> {
+        &mut self.warnings
+    }
+
+    pub fn refuse(&mut self, error: Diagnostic) {
+        self.errors.push(error);
+    }
+
+    /// Notes an error, so that lowering can go on.
+    pub fn unless_failed<T>(&mut self, outcome: Result<T>) -> Option<T> {
+        outcome.map_err(|error| self.refuse(error)).ok()
+    }
+
+    pub fn note_rounding(&mut self, span: &Span, exact: f64, rounded: u64) {
+        if exact <= 0.0 {
+            return;
+        }
+        let file = span.source.as_ref().map(|source| source.name.clone());
+        let unused = Rounding {
+            span: span.clone(),
+            exact,
+            gave_something: false,
+        };
+        self.counts
+            .entry((file, span.start))
+            .or_insert(unused)
+            .gave_something |= rounded > 0;
+    }
+
+    pub fn warn_of_empty_counts(&mut self) {
+        for Rounding { span, exact, .. } in
+            self.counts.values().filter(|count| !count.gave_something)
+        {
+            let shown = (exact * 1e6).round() / 1e6;
+            let warning = Diagnostic::warning("this count rounds to 0, so nothing is made here")
+                .label(span, format!("{shown} at this scale"))
+                .help(format!("raise --scale, or write `max(1, {})`", span.text()));
+            self.warnings.push(warning);
+        }
+    }
+
+    /// The warnings, or else the errors: what failed is missing, so the warnings would mislead.
+    pub fn finish(&mut self) -> Result<Vec<Diagnostic>> {
+        let mut errors = distinct(std::mem::take(&mut self.errors));
+        match errors.next() {
+            Some(first) => Err(first.with_related(errors.take(MOST_ERRORS))),
+            None => Ok(distinct(std::mem::take(&mut self.warnings)).collect()),
+        }
+    }
+}
+
+fn distinct(all: Vec<Diagnostic>) -> impl Iterator<Item = Diagnostic> {
+    let mut by_text = IndexMap::new();
+    for notice in all {
+        by_text.entry(format!("{notice:#}")).or_insert(notice);
+    }
+    by_text.into_values()
+}

@@ -1,0 +1,43 @@
+//! A whole program.
+
+use std::path::PathBuf;
+
+use index_vec::IndexVec;
+
+use super::command::{Command, CommandId};
+use super::kind::{Kind, KindId};
+use super::tables::Tables;
+use crate::rdf::graph::Graph;
+use crate::rdf::prefixes::Prefixes;
+use crate::sample::template::NameId;
+
+pub struct Program {
+    pub prefixes: Prefixes,
+    pub base: String,
+    /// The value of `$scale`, or in a plan that never uses it the multiplier.
+    pub scale: f64,
+    pub tables: Tables,
+    pub kinds: IndexVec<KindId, Kind>,
+    /// In the order in which they run, with each round of a `REPEAT`.
+    pub commands: IndexVec<CommandId, Command>,
+    /// Each class with a superclass.
+    pub axioms: Vec<(NameId, NameId)>,
+    pub loads: Vec<Load>,
+    /// The dictionaries and loaded files, which the output must not replace.
+    pub files: Vec<PathBuf>,
+}
+
+pub struct Load {
+    pub graph: Graph,
+    pub is_written: bool,
+}
+
+impl Program {
+    /// The name as the user would write it.
+    pub fn show(&self, name: NameId) -> String {
+        self.prefixes
+            .clone()
+            .with_well_known()
+            .iri(self.tables.iri(name))
+    }
+}
