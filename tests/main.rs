@@ -17,6 +17,7 @@ mod output_files;
 mod owl;
 mod patterns;
 mod places;
+mod published_shapes;
 mod queries;
 mod random_shapes;
 mod ready_plans;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::data::{InputFile, merged, open_all, paths_of};
 use super::stack::on_large_stack;
-use crate::compile::{self, Fill};
+use crate::compile::{self, Fill, OnImpossible};
 use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::output::format::Format;
 use crate::owl;
@@ -25,6 +25,9 @@ pub struct CompileOptions {
     pub data: Vec<PathBuf>,
     /// Read RDF as an RDFS or OWL ontology, not as shapes. `fill` and `data` then do not apply.
     pub owl: bool,
+    /// Leave out, with a warning, the classes that no node can meet and those that require them.
+    /// Without it, such shapes are refused.
+    pub skip_impossible: bool,
 }
 
 /// What to generate. It displays as the text of a `.grr` file.
@@ -167,7 +170,16 @@ fn compiled(
         return owl::compile(&graph, &names, warnings);
     }
     owl::refuse_as_shapes(&graph, &names)?;
-    compile::compile(&graph, &names, options.fill, &options.data, warnings)
+    let options = compile::Options {
+        fill: options.fill,
+        data: &options.data,
+        on_impossible: if options.skip_impossible {
+            OnImpossible::Skip
+        } else {
+            OnImpossible::Refuse
+        },
+    };
+    compile::compile(&graph, &names, options, warnings)
 }
 
 /// What to say of options for compiling when there is nothing to compile.
@@ -182,6 +194,8 @@ fn unused_option(options: &CompileOptions, plans: &[Input]) -> Result<Option<Dia
         "--owl"
     } else if options.fill != Fill::default() {
         "--fill"
+    } else if options.skip_impossible {
+        "--skip-impossible"
     } else {
         return Ok(None);
     };

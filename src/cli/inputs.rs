@@ -24,6 +24,9 @@ pub struct Inputs {
     /// Read the RDF inputs as an RDFS or OWL ontology, not as shapes
     #[arg(long, conflicts_with_all = ["fill", "data"])]
     owl: bool,
+    /// Leave out the classes that no node can meet, and what requires them, with a warning
+    #[arg(long)]
+    skip_impossible: bool,
     /// Fail if there is any warning
     #[arg(long)]
     strict: bool,
@@ -89,6 +92,7 @@ impl Inputs {
             strict: self.strict,
             data: self.data.clone(),
             owl: self.owl,
+            skip_impossible: self.skip_impossible,
         };
         let mut plan = Plan::load(&self.inputs, &options)?;
         console.warn(plan.warnings());

@@ -3,8 +3,8 @@
 use oxrdf::vocab::rdf;
 
 use super::solve::{Part, Solution, title};
-use super::theory::Theory;
-use crate::shacl::model::{Check, ShapeId, Shapes, Step};
+use super::theory::{Theory, bans};
+use crate::shacl::model::{Check, ShapeId, Step};
 use crate::shacl::notices::Notices;
 
 pub fn advise(solution: &Solution, notices: &mut Notices) {
@@ -17,14 +17,23 @@ pub fn advise(solution: &Solution, notices: &mut Notices) {
             clash.places(shapes, *shape),
         );
     }
+    for (class, &ban) in &solution.banned {
+        notices.add(
+            "these shapes forbid the class that they target, and so have no focus node",
+            "no instance of that class is generated",
+            format!("{} for {}", title(shapes, ban), shapes.prefixes.iri(*class)),
+            [shapes.all[ban].span.clone()],
+        );
+    }
     for part in solution.reached.iter().flat_map(|&id| &solution[id].parts) {
-        note_left_out(shapes, part, notices);
+        note_left_out(solution.theory, part, notices);
     }
     note_vacuous_branches(solution.theory, notices);
 }
 
 /// The optional properties that have values in no variant.
-fn note_left_out(shapes: &Shapes, part: &Part, notices: &mut Notices) {
+fn note_left_out(theory: &Theory, part: &Part, notices: &mut Notices) {
+    let shapes = theory.shapes;
     let properties = || part.variants.iter().flatten();
     for property in properties() {
         let (Some(clash), Some(shape)) = (&property.left_out, property.shape) else {
@@ -34,7 +43,8 @@ fn note_left_out(shapes: &Shapes, part: &Part, notices: &mut Notices) {
             properties().any(|other| other.steps == property.steps && !other.groups.is_empty());
         // No one expects every node to be a class with instances.
         let is_instances = property.steps[0] == Step::forward(rdf::TYPE).reversed();
-        if !has_values && !is_instances {
+        let is_banned = || bans::of_predicate(theory, &property.steps[0].predicate).is_some();
+        if !has_values && !is_instances && !is_banned() {
             notices.add(
                 "optional, and left out since no value can be found",
                 &clash.reason,

@@ -2,17 +2,19 @@
 //!
 //! There are three phases, and each reads only what the one before it returns: `theory` restates
 //! the shapes as formulas, `solve` finds a blueprint for each sort of node, and `layout` sizes the
-//! populations and writes the plan. Only this file runs a phase twice. A small run is validated at
+//! populations and writes the plan. Only this file and `rounds` run a phase twice. A small run is validated at
 //! the end, as a safety net.
 
 mod advice;
 mod layout;
+mod rounds;
 mod sample;
 mod solve;
 #[cfg(test)]
 mod tests;
 mod theory;
 
+pub(crate) use rounds::OnImpossible;
 pub use theory::Fill;
 
 use std::path::PathBuf;
@@ -27,18 +29,26 @@ use crate::rdf::read::read_data;
 use crate::shacl::model::{Check, ShapeId, Shapes, Test};
 use crate::shacl::notices::Notices;
 use crate::shacl::read::require_shapes;
-use layout::Retry;
-use solve::{Clash, Existing, Failure, Solution, Solver, Strategy, title};
+use rounds::{Rounds, Settled};
+use solve::{Clash, Existing, Failure, failures, title};
 use theory::{Caution, ConstraintId, Theory};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Options<'a> {
+    pub fill: Fill,
+    /// Files with existing nodes.
+    pub data: &'a [PathBuf],
+    pub on_impossible: OnImpossible,
+}
 
 /// `names` are the files of the graph, for messages.
 pub(crate) fn compile(
     graph: &Graph,
     names: &str,
-    fill: Fill,
-    data: &[PathBuf],
+    options: Options,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Plan> {
+    let data = options.data;
     let help = "a shape has the type sh:NodeShape, a target or sh:property; `graphplan infer` makes shapes from data, and with --rml from a mapping";
     let shapes = require_shapes(graph, names, help, warnings)?;
     let existing = match data {
@@ -47,19 +57,27 @@ pub(crate) fn compile(
     };
     let mut compiler = Compiler {
         shapes,
-        fill,
+        options,
         existing: Existing(existing),
         dropped: IndexSet::new(),
     };
     let mut notices = Notices::default();
-    let mut plan = compiler.plan(&mut notices)?;
+    let Attempt {
+        mut plan,
+        advice,
+        impossible,
+    } = compiler.plan(&mut notices)?;
     let loads = data.iter().map(|path| Statement::Load {
         path: path.to_string_lossy().into(),
         is_written: true,
         span: Default::default(),
     });
     plan.items.splice(1..1, loads.map(Into::into));
+    for error in failures::by_cause(&impossible, &compiler.shapes) {
+        warnings.push(error.into_warning().context("left out"));
+    }
     warnings.extend(notices.into_warnings());
+    warnings.extend(advice.into_warnings());
     // Reading the text back makes sure that nothing runs which could not be saved and edited.
     let text = Source::new("the compiled plan", plan.to_string());
     let plan = parse(&text, &Plan::default())?;
@@ -67,31 +85,47 @@ pub(crate) fn compile(
     Ok(plan)
 }
 
-struct Compiler {
+struct Compiler<'o> {
     shapes: Shapes,
-    fill: Fill,
+    options: Options<'o>,
     existing: Existing,
     /// The shapes of severity Warning or Info that had to give way.
     dropped: IndexSet<ShapeId>,
 }
 
-impl Compiler {
+/// A plan for all but the impossible targets.
+struct Attempt {
+    plan: Plan,
+    advice: Notices,
+    impossible: Vec<Failure>,
+}
+
+/// An attempt, or all that kept it from giving a plan.
+type Outcome = Result<Attempt, Vec<Failure>>;
+
+fn failures_of(outcome: &Outcome) -> &[Failure] {
+    match outcome {
+        Ok(attempt) => &attempt.impossible,
+        Err(failures) => failures,
+    }
+}
+
+impl Compiler<'_> {
     /// Tries to meet all shapes, and lets something give way each time that fails.
-    fn plan(&mut self, notices: &mut Notices) -> Result<Plan> {
+    fn plan(&mut self, notices: &mut Notices) -> Result<Attempt> {
         loop {
-            let failure = match self.attempt(Caution::AvoidDisputed, notices) {
-                Ok(plan) => return Ok(plan),
-                Err(failure) => failure,
-            };
-            if let Ok(plan) = self.attempt(Caution::AllowDisputed, notices) {
-                return Ok(plan);
-            }
-            let clash = &failure.clash;
-            if let Some(pattern) = self.unreadable_pattern(clash) {
+            let outcome = self.best_attempt();
+            let mut clashes = failures_of(&outcome).iter().map(|failure| &*failure.clash);
+            if let Some(pattern) = clashes
+                .clone()
+                .find_map(|clash| self.unreadable_pattern(clash))
+            {
                 let shape = &mut self.shapes.all[pattern.shape];
                 shape.constraints.remove(pattern.position);
                 shape.is_partial = true;
-            } else if let Some(soft) = self.soft_shape(clash) {
+            } else if let Some((soft, clash)) =
+                clashes.find_map(|clash| Some((self.soft_shape(clash)?, clash)))
+            {
                 notices.add(
                     "these shapes of severity Warning or Info clash with others, and are not met",
                     "validation will report them, but no violation",
@@ -100,16 +134,62 @@ impl Compiler {
                 );
                 self.dropped.insert(soft);
             } else {
-                return Err(failure.to_error(&self.shapes));
+                return match outcome {
+                    Ok(attempt)
+                        if attempt.impossible.is_empty()
+                            || self.options.on_impossible == OnImpossible::Skip =>
+                    {
+                        Ok(attempt)
+                    }
+                    _ => Err(failures::refusal(failures_of(&outcome), &self.shapes)),
+                };
             }
         }
     }
 
-    fn attempt(&self, caution: Caution, notices: &mut Notices) -> Result<Plan, Failure> {
-        let theory = Theory::new(&self.shapes, self.fill, caution, &self.dropped);
-        let (solution, plan) = solve_and_lay_out(&theory, &self.existing)?;
-        advice::advise(&solution, notices);
-        Ok(plan)
+    /// Values on which validators disagree are used only where they make something possible.
+    fn best_attempt(&self) -> Outcome {
+        let cautious = self.attempt(Caution::AvoidDisputed);
+        let compares = |id: &ConstraintId| {
+            matches!(
+                id.get(&self.shapes).check,
+                Check::Test(Test::Range(..)) | Check::Pair(..)
+            )
+        };
+        let failures = failures_of(&cautious);
+        if !failures
+            .iter()
+            .flat_map(|failure| &failure.clash.origins)
+            .any(compares)
+        {
+            return cautious;
+        }
+        match self.attempt(Caution::AllowDisputed) {
+            Ok(bold) if cautious.is_err() || bold.impossible.len() < failures.len() => Ok(bold),
+            _ => cautious,
+        }
+    }
+
+    fn attempt(&self, caution: Caution) -> Outcome {
+        let theory = Theory::new(&self.shapes, self.options.fill, caution, &self.dropped);
+        let Settled {
+            solution,
+            plan,
+            mut impossible,
+        } = Rounds::new(&theory, &self.existing).settle(self.options.on_impossible)?;
+        if solution.reached.is_empty() && !impossible.is_empty() {
+            for failure in &mut impossible {
+                failure.is_avoidable = false;
+            }
+            return Err(impossible);
+        }
+        let mut advice = Notices::default();
+        advice::advise(&solution, &mut advice);
+        Ok(Attempt {
+            plan,
+            advice,
+            impossible,
+        })
     }
 
     /// A pattern that cannot be read keeps an optional property out of the data, but not a whole
@@ -136,32 +216,5 @@ impl Compiler {
         };
         let own = clashing().find(may_give_way);
         own.or_else(|| (0..all.len()).filter(may_give_way).find(leads_to_clash))
-    }
-}
-
-/// Solves again for as long as the layout has a new change to ask for. If none helps, the first
-/// failure is the one that speaks of the shapes as they were written.
-fn solve_and_lay_out<'a>(
-    theory: &'a Theory,
-    existing: &'a Existing,
-) -> Result<(Solution<'a>, Plan), Failure> {
-    let mut solver = Solver::new(theory, existing);
-    let mut strategy = Strategy::default();
-    let mut first_failure = None;
-    loop {
-        let solution = match solve::solve(&mut solver, &strategy) {
-            Ok(solution) => solution,
-            Err(failure) => return Err(first_failure.unwrap_or(failure)),
-        };
-        let Retry { failure, changes } = match layout::lay_out(&solution) {
-            Ok(plan) => return Ok((solution, plan)),
-            Err(retry) => retry,
-        };
-        let failure = first_failure.unwrap_or(failure);
-        match changes.into_iter().find_map(|change| strategy.with(change)) {
-            Some(changed) => strategy = changed,
-            None => return Err(failure),
-        }
-        first_failure = Some(failure);
     }
 }

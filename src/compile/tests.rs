@@ -1,9 +1,9 @@
 //! Snapshots of what each phase hands to the next.
 
+use super::solve::{Change, Solver, Strategy};
 use super::*;
 use crate::rdf::input::Input;
 use crate::rdf::read::read_located;
-use solve::Change;
 
 const PREFIXES: &str = "PREFIX ex: <http://example.org/> PREFIX sh: <http://www.w3.org/ns/shacl#>
     PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>\n";
@@ -35,8 +35,10 @@ fn with_theory<T>(shapes: &str, look: impl FnOnce(&Theory) -> T) -> T {
 fn solution(shapes: &str) -> String {
     with_theory(shapes, |theory| {
         let existing = Existing(None);
-        let (solution, _) = solve_and_lay_out(theory, &existing).unwrap();
-        solution.to_string()
+        let settled = Rounds::new(theory, &existing)
+            .settle(OnImpossible::Refuse)
+            .unwrap();
+        settled.solution.to_string()
     })
 }
 

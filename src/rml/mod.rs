@@ -12,7 +12,7 @@ mod template;
 mod twin;
 mod values;
 
-use crate::compile::{Fill, compile};
+use crate::compile::{Options, compile};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::Plan;
 use crate::rdf::input::Input;
@@ -93,5 +93,5 @@ fn compiled(shacl: &str, obstacle: &Span, warnings: &mut Vec<Diagnostic>) -> Res
     );
     let name = "the derived shapes";
     let graph = read_located([Input::from_text(name, shacl)])?;
-    compile(&graph, name, Fill::default(), &[], warnings)
+    compile(&graph, name, Options::default(), warnings)
 }

@@ -76,7 +76,7 @@ pub fn find_unit(
             };
             if link.branch.is_some() || ratio == 0.0 {
                 let reason = "a link that needs several nodes at its other end stands in a choice, or on a fixed node";
-                return Err(Retry::at(solution, link, reason));
+                return Err(Retry::unbalanced(solution, link, reason));
             }
             let incoming = solution[targets[0]].incoming.bounds;
             let links_to_each = incoming.least.max(1);
@@ -99,7 +99,7 @@ pub fn find_unit(
     let Some(scale) = (1..=LARGEST_UNIT).find(fits) else {
         let balanced = links.iter().find(|link| link.mode == Mode::Balanced);
         let link = balanced.expect("without balanced links no size is exact");
-        return Err(Retry::at(
+        return Err(Retry::unbalanced(
             solution,
             link,
             "no small numbers of nodes make the counts at both ends agree",

@@ -3,11 +3,12 @@
 
 use std::ops::Index;
 
+use oxrdf::vocab::rdf;
 use oxrdf::{BlankNode, NamedNode, Term};
 
 use super::clash::Clash;
 use super::facts::Facts;
-use crate::compile::theory::{Bounds, Claim, Fill, Formula, Marker, Theory};
+use crate::compile::theory::{Bounds, Claim, Fill, Formula, Marker, Route, Theory};
 use crate::domain::{Interval, PLENTY, Tests};
 use crate::plan::ast::Relation;
 use crate::shacl::model::{ShapeId, Step, Test};
@@ -71,15 +72,20 @@ impl Blueprint {
 
     /// Whether each of its nodes is known to meet the formula.
     pub fn entails(&self, theory: &Theory, formula: Formula) -> bool {
-        theory.follows(formula, &|part, claim| self.meets(part, claim))
+        theory.follows(formula, &|part, claim| self.meets(theory, part, claim))
     }
 
     /// `None` where that depends on the formula's meaning.
-    fn meets(&self, formula: Formula, claim: &Claim) -> Option<bool> {
+    fn meets(&self, theory: &Theory, formula: Formula, claim: &Claim) -> Option<bool> {
         Some(match claim {
             _ if self.facts.holds(formula) => true,
             Claim::Instance(_) => !formula.is_positive() && !self.facts.holds(!formula),
             Claim::Test(test, _) => self.identity.passes(test) == Some(formula.is_positive()),
+            Claim::AtLeast(_, route, ..) if *route == Route::forward(rdf::TYPE) => {
+                // Only facts on `rdf:type` can give it further types.
+                !self.facts.steps(theory).contains(&Step::forward(rdf::TYPE))
+                    && meets_with_types(theory, &self.types, formula) == Some(true)
+            }
             Claim::Marker(marker) => formula.is_positive() && matches!(marker, Marker::Mention(..)),
             Claim::All(_)
             | Claim::Any(..)
@@ -91,6 +97,20 @@ impl Blueprint {
             _ => false,
         })
     }
+}
+
+/// Whether a node with just these types meets a count on `rdf:type`, if their names alone decide it.
+pub fn meets_with_types(theory: &Theory, types: &[NamedNode], formula: Formula) -> Option<bool> {
+    let Claim::AtLeast(least, _, counted, _) = *theory.claim(formula) else {
+        return None;
+    };
+    let mut count = 0;
+    for class in types {
+        if theory.term_meets(&class.clone().into(), counted)? {
+            count += 1;
+        }
+    }
+    Some((count >= least) == formula.is_positive())
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

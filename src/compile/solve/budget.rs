@@ -32,6 +32,10 @@ impl Budget {
         Ok(())
     }
 
+    pub fn is_used_up(&self) -> bool {
+        self.reached.borrow().is_some()
+    }
+
     pub fn give_up(&self, reason: &str) -> Clash {
         let clash = Clash::limit(reason, []);
         self.reached.replace(Some(clash.clone()));

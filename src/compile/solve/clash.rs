@@ -133,7 +133,7 @@ impl Clash {
         self.is_limit || self.origins.iter().any(limits_long_path)
     }
 
-    fn help(&self, shapes: &Shapes) -> &'static str {
+    pub fn help(&self, shapes: &Shapes) -> &'static str {
         let mut has_text_bound = false;
         let mut has_other_datatype = false;
         for id in &self.origins {
@@ -163,6 +163,8 @@ pub struct Failure {
     pub clash: Box<Clash>,
     pub subject: String,
     pub span: Span,
+    /// Data without such nodes would conform.
+    pub is_avoidable: bool,
 }
 
 impl Failure {
@@ -171,18 +173,38 @@ impl Failure {
             clash: Box::new(clash),
             subject: subject.into(),
             span: span.clone(),
+            is_avoidable: false,
         }
     }
 
-    pub fn to_error(&self, shapes: &Shapes) -> Diagnostic {
+    pub fn message(&self, shapes: &Shapes) -> String {
         let clash = &self.clash;
         let verdict = if clash.is_doubtful(shapes) {
             "graphplan finds no way to meet"
         } else {
             "no node can meet"
         };
-        let message = format!("{verdict} {}: {}", self.subject, clash.explanation(shapes));
-        let mut error = Diagnostic::error(message).help(clash.help(shapes));
+        format!("{verdict} {}: {}", self.subject, clash.explanation(shapes))
+    }
+
+    /// Adds the places of the clashing constraints, without their text.
+    pub fn cited(&self, mut error: Diagnostic, shapes: &Shapes) -> Diagnostic {
+        if self.clash.origins.is_empty() {
+            error = error.cite(&self.span.place(), "required here");
+        }
+        for id in self.clash.origins.iter().take(2) {
+            let constraint = id.get(shapes);
+            error = error.cite(
+                &constraint.span.place(),
+                &format!("sh:{}", constraint.check.name()),
+            );
+        }
+        error
+    }
+
+    /// Underlines the clashing constraints.
+    pub fn quoted(&self, mut error: Diagnostic, shapes: &Shapes) -> Diagnostic {
+        let clash = &self.clash;
         if clash.origins.len() < 2 {
             error = error.label(&self.span, "required here");
         }

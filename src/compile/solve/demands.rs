@@ -1,13 +1,11 @@
 //! All that a node's facts say about the values of one step, merged.
 
 use indexmap::IndexMap;
-use oxrdf::vocab::rdf;
 
-use super::blueprint::Incoming;
 use super::clash::Clash;
 use super::facts::Facts;
-use crate::compile::theory::{Bounds, Claim, FALSE, Formula, Marker, Origin, Route, TRUE, Theory};
-use crate::shacl::model::{Pair, ShapeId, Step};
+use crate::compile::theory::{Bounds, Claim, Formula, Marker, Origin, Route, TRUE, Theory};
+use crate::shacl::model::{ShapeId, Step};
 
 /// The position of the quota that counts all values.
 pub const TOTAL: usize = 0;
@@ -146,69 +144,5 @@ impl Demands {
             }
         }
         Ok(())
-    }
-}
-
-/// What the steps that are given ask of the nodes that give them.
-pub fn incoming(theory: &Theory, facts: &Facts) -> Result<Incoming, Clash> {
-    let given = facts.given_steps(theory);
-    if given.is_empty() {
-        return Ok(Incoming::default());
-    }
-    let mut demands = Demands::of(theory, facts, &given);
-    // There is one such node already. Under FALSE it is held to the total, and adds no minimum.
-    demands.at_least(1, FALSE, None);
-    demands
-        .check_counts()
-        .map_err(|clash| clash.below(&given[0]))?;
-    demands.quotas.shift_remove(&FALSE);
-    let mut of_each = demands.of_each;
-    let mut bounds = Bounds::default();
-    // All nodes that link here are alike, so each is counted by a quota or none is.
-    for (counted, quota) in demands.quotas {
-        if quota.bounds.least > 0 && counted != TRUE {
-            of_each.push(counted);
-        }
-        bounds.require(quota.bounds.least);
-        if let Some(most) = quota.bounds.most {
-            bounds.limit(most);
-        }
-    }
-    let mut claims = facts.claims(theory);
-    if let Some((_, claim)) = claims.find(|(held, claim)| compares_given(*held, claim, &given)) {
-        let reason = "it compares the nodes that link to it with other values";
-        return Err(Clash::limit(reason, [claim.origin()]));
-    }
-    if bounds.most.is_some_and(|most| most < bounds.least)
-        || given.contains(&Step::forward(rdf::TYPE))
-    {
-        let counts = facts.origins(theory, |claim| matches!(claim, Claim::AtLeast(..)));
-        return Err(Clash::limit(
-            "the nodes that link to it must be of different kinds",
-            counts,
-        ));
-    }
-    Ok(Incoming { bounds, of_each })
-}
-
-/// Whether the fact relates a given step to another, in a way that does not hold by itself.
-fn compares_given(held: Formula, claim: &Claim, given: &[Step]) -> bool {
-    match claim {
-        Claim::Pair(pair, route, other, _) => {
-            let left = route
-                .as_ref()
-                .and_then(Route::as_step)
-                .is_some_and(|step| given.contains(step));
-            let right = given.contains(&Step::forward(other.clone()));
-            let holds_anyway = match pair {
-                Pair::Disjoint => !(left && right),
-                Pair::Equals => left && right,
-                Pair::LessThan | Pair::LessThanOrEquals => false,
-            };
-            (left || right) && !(held.is_positive() && holds_anyway)
-        }
-        Claim::Marker(Marker::Together([a, b])) => given.contains(a) != given.contains(b),
-        Claim::Marker(Marker::Among([a, b])) => given.contains(a) || given.contains(b),
-        _ => false,
     }
 }

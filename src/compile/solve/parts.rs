@@ -28,6 +28,16 @@ pub fn solve(subject: &mut Subject) -> Result<Vec<Part>, Clash> {
     Ok(parts)
 }
 
+/// Goes on after a part that fails. The part of `rdf:type` is left out, since a subclass may mend it.
+pub fn clashes(subject: &mut Subject) -> Vec<Clash> {
+    let facts = with_coinciding_steps(subject);
+    let parts = divide(subject.theory, &facts).into_iter().skip(1);
+    let clashes = parts.filter_map(|facts| solve_part(subject, &facts, None).err());
+    clashes
+        .filter(|clash| clash.wanted.is_none() && !clash.is_limit)
+        .collect()
+}
+
 /// The subject's facts, and that the steps which the strategy names lead to the same nodes.
 fn with_coinciding_steps(subject: &Subject) -> Facts {
     let theory = subject.theory;

@@ -33,6 +33,9 @@ impl Display for Solution<'_> {
                 clash.reason
             )?;
         }
+        for failure in &self.impossible {
+            writeln!(f, "{}", failure.message(self.theory.shapes))?;
+        }
         Ok(())
     }
 }

@@ -11,7 +11,7 @@ use super::clash::Clash;
 use super::demands::Demands;
 use super::facts::Facts;
 use super::goals::Subject;
-use super::{languages, lists, pairs, property, sharing, types};
+use super::{incoming, languages, lists, pairs, property, sharing, types};
 use crate::compile::theory::{Claim, Marker};
 use crate::shacl::model::Step;
 
@@ -33,6 +33,16 @@ pub fn solve(
             .retain(|steps| !steps.iter().any(|step| given.contains(step)));
     }
     let mut properties = partly_shared(subject, facts, &mut waiting)?;
+    if let Some(completion) = incoming::completion(theory, &subject.blueprint().facts)
+        && facts.steps(theory).contains(&completion.step)
+    {
+        let mut rest = property::solve(subject, &[completion.step], &completion.of_rest)?;
+        // A pick from a whole class could come upon the giver.
+        for group in &mut rest.groups {
+            group.is_exact = true;
+        }
+        properties.push(rest);
+    }
     while !waiting.0.is_empty() {
         let steps = waiting.0.remove(0);
         properties.push(of_steps(subject, facts, &steps, &mut waiting)?);

@@ -5,7 +5,7 @@ use super::cells::{self, Cell};
 use super::clash::{Clash, Wanted};
 use super::demands::{Demands, TOTAL};
 use super::goals::Subject;
-use crate::compile::theory::{Bounds, Claim, Fill, Formula, Marker, Route, TRUE};
+use crate::compile::theory::{Bounds, Claim, Fill, Formula, Givers, Marker, Route, TRUE};
 use crate::domain::PLENTY;
 use crate::realism;
 use crate::shacl::model::Step;
@@ -55,7 +55,13 @@ fn base_goal(subject: &mut Subject, steps: &[Step], demands: &Demands) -> Vec<Fo
     for back in steps.iter().map(Step::reversed) {
         goal.push(theory.implied_by(&back));
         if !back.is_inverse || theory.known_steps.contains(&back) {
-            goal.push(theory.formulas.marker(Marker::Given(back, None)));
+            let is_completed = subject.goals.strategy().completed.contains(&back);
+            let givers = if is_completed {
+                Givers::One
+            } else {
+                Givers::Any
+            };
+            goal.push(theory.formulas.marker(Marker::Given(back, givers)));
         }
     }
     goal.retain(|&part| part != TRUE);
@@ -205,38 +211,50 @@ fn groups(
     Ok(groups)
 }
 
-/// Nodes that need several links to them get a blueprint for this subject alone.
+/// Nodes that need several links to them get a blueprint for this subject alone, or else make the
+/// further links themselves.
 fn reserve_balanced(subject: &mut Subject, goal: &mut [Formula]) -> Result<(), Clash> {
     let theory = subject.theory;
-    let sources = subject.goals.sources(goal)?;
-    let mut firsts = sources
-        .iter()
-        .filter_map(|source| source.blueprints().first());
-    if !firsts.any(|&id| subject.goals.blueprint(id).incoming.bounds.least > 1) {
+    if !has_balanced_source(subject, goal)? {
         return Ok(());
     }
+    let sources = subject.goals.sources(goal)?;
     let reserved_for = |&id: &BlueprintId| {
         let mut claims = subject.goals.blueprint(id).facts.affirmed(theory);
         claims.find_map(|claim| match *claim {
-            Claim::Marker(Marker::Given(_, owner)) => owner.map(BlueprintId),
+            Claim::Marker(Marker::Given(_, Givers::Of(owner))) => Some(BlueprintId(owner)),
             _ => None,
         })
     };
-    if std::iter::successors(Some(subject.id), reserved_for).count() > LONGEST_BALANCED {
+    let is_too_long =
+        std::iter::successors(Some(subject.id), reserved_for).count() > LONGEST_BALANCED;
+    // Which of several sources a node takes is left to chance, so their numbers cannot be balanced.
+    let givers = if is_too_long || sources.len() > 1 {
+        Givers::One
+    } else {
+        Givers::Of(subject.id.0)
+    };
+    for part in goal.iter_mut() {
+        if let Claim::Marker(Marker::Given(step, _)) = &*theory.claim(*part) {
+            *part = theory.formulas.marker(Marker::Given(step.clone(), givers));
+        }
+    }
+    if is_too_long && has_balanced_source(subject, goal)? {
         let reason = "links that are bounded at both ends run in a circle";
         return Err(Clash::limit(
             reason,
             goal.iter().map(|&part| theory.origin(part)),
         ));
     }
-    for part in goal {
-        if let Claim::Marker(Marker::Given(step, _)) = &*theory.claim(*part) {
-            *part = theory
-                .formulas
-                .marker(Marker::Given(step.clone(), Some(subject.id.0)));
-        }
-    }
     Ok(())
+}
+
+fn has_balanced_source(subject: &mut Subject, goal: &[Formula]) -> Result<bool, Clash> {
+    let sources = subject.goals.sources(goal)?;
+    let mut firsts = sources
+        .iter()
+        .filter_map(|source| source.blueprints().first());
+    Ok(firsts.any(|&id| subject.goals.blueprint(id).incoming.bounds.least > 1))
 }
 
 /// The sources with enough values: at least one.

@@ -1,4 +1,7 @@
 //! Chooses the top-level blueprints, so that every targeted shape gets focus nodes.
+//!
+//! A target that no node can meet is noted and passed over, since data without it conforms. The
+//! errors are those that leaving something out cannot mend.
 
 use indexmap::{IndexMap, IndexSet};
 use oxrdf::{NamedNode, Term};
@@ -10,7 +13,7 @@ use super::goals::Goals;
 use super::solution::{Share, Solution};
 use super::solver::Solver;
 use super::strategy::Strategy;
-use crate::compile::theory::{Bounds, ConstraintId, Formula, Route, TRUE, Theory};
+use crate::compile::theory::{Bounds, ConstraintId, Formula, Route, TRUE, Theory, bans};
 use crate::diagnostic::Span;
 use crate::rdf::graph::reachable;
 use crate::shacl::model::{ShapeId, Shapes, Target};
@@ -53,6 +56,11 @@ struct Roots<'s, 'a> {
     fixed: IndexMap<NamedNode, BlueprintId>,
     reached: IndexSet<BlueprintId>,
     skipped: Vec<(ShapeId, Clash)>,
+    /// By the goal that failed.
+    impossible: IndexMap<Formula, Vec<Failure>>,
+    banned: IndexMap<&'a NamedNode, ShapeId>,
+    /// The blueprints that must be linked to, and that only a branch links to.
+    chancy: FxHashSet<BlueprintId>,
     listings: IndexMap<NamedNode, Listings>,
     /// The facts of the blueprints so far, and of those among them that must be linked to.
     covered: FxHashSet<Formula>,
@@ -70,6 +78,9 @@ impl<'s, 'a> Roots<'s, 'a> {
             fixed: IndexMap::new(),
             reached: IndexSet::new(),
             skipped: Vec::new(),
+            impossible: IndexMap::new(),
+            banned: IndexMap::new(),
+            chancy: FxHashSet::default(),
             listings: IndexMap::new(),
             covered: FxHashSet::default(),
             covered_by_linked: FxHashSet::default(),
@@ -85,6 +96,8 @@ impl<'s, 'a> Roots<'s, 'a> {
             fixed: self.fixed,
             reached: self.reached,
             skipped: self.skipped,
+            impossible: self.impossible.into_values().flatten().collect(),
+            banned: self.banned,
             blueprints: self.solver.take_blueprints(),
         }
     }
@@ -137,15 +150,17 @@ impl<'s, 'a> Roots<'s, 'a> {
             for (target, _) in &shape.targets {
                 match target {
                     Target::Class(class) if !self.covered.contains(&formulas.instance(class)) => {
-                        self.add_population(class, id)?
+                        self.add_missing_class(class, id)?
                     }
                     Target::SubjectsOf(predicate) | Target::ObjectsOf(predicate)
-                        if !self.predicates.contains(predicate) =>
+                        if !self.predicates.contains(predicate)
+                            && bans::of_predicate(self.theory, predicate).is_none() =>
                     {
-                        self.add(
-                            formulas.some(&Route::forward(predicate.clone()), TRUE, None),
-                            id,
-                        )?
+                        let has_value =
+                            formulas.some(&Route::forward(predicate.clone()), TRUE, None);
+                        if let Err(failure) = self.add(has_value, id) {
+                            self.pass_over(has_value, failure)?;
+                        }
                     }
                     _ => {}
                 }
@@ -155,6 +170,40 @@ impl<'s, 'a> Roots<'s, 'a> {
                 self.add_untargeted(id)?;
             }
         }
+        Ok(())
+    }
+
+    fn add_missing_class(&mut self, class: &'a NamedNode, shape: ShapeId) -> Result<(), Failure> {
+        let Err(failure) = self.add_population(class, shape) else {
+            return Ok(());
+        };
+        match bans::of_class(self.theory, class) {
+            Some(ban) => self.banned.insert(class, ban),
+            None => return self.pass_over(self.theory.formulas.instance(class), failure),
+        };
+        Ok(())
+    }
+
+    /// Notes a goal that no node can meet, with all its clashes.
+    fn pass_over(&mut self, goal: Formula, mut failure: Failure) -> Result<(), Failure> {
+        // From here on, every goal would fail.
+        if self.solver.budget().is_used_up() {
+            return Err(failure);
+        }
+        if self.impossible.contains_key(&goal) {
+            return Ok(());
+        }
+        failure.is_avoidable = true;
+        let mut failures = vec![failure.clone()];
+        for clash in self.solver.clashes_of_parts(goal) {
+            if clash.steps.first() != failure.clash.steps.first() {
+                failures.push(Failure {
+                    clash: Box::new(clash),
+                    ..failure.clone()
+                });
+            }
+        }
+        self.impossible.insert(goal, failures);
         Ok(())
     }
 
@@ -195,7 +244,10 @@ impl<'s, 'a> Roots<'s, 'a> {
                     &shapes.all[first].span,
                 ));
             }
-            self.add_population(class, first)?;
+            match census.bounds.least {
+                0 => self.add_missing_class(class, first)?,
+                _ => self.add_population(class, first)?,
+            }
         }
         Ok(())
     }
@@ -210,7 +262,8 @@ impl<'s, 'a> Roots<'s, 'a> {
                 self.skipped.push((shape, *failure.clash));
                 Ok(())
             }
-            outcome => outcome,
+            Err(failure) => self.pass_over(goal, failure),
+            Ok(()) => Ok(()),
         }
     }
 
@@ -272,9 +325,27 @@ impl<'s, 'a> Roots<'s, 'a> {
         while let Some(&id) = self.reached.get_index(next) {
             next += 1;
             let blueprint = self.solver.blueprint(id);
-            self.covered.extend(&blueprint.facts.held);
-            if blueprint.incoming.bounds.least > 0 {
+            let is_chancy = self.chancy.contains(&id);
+            if !is_chancy {
+                self.covered.extend(&blueprint.facts.held);
+            }
+            if !is_chancy && blueprint.incoming.bounds.least > 0 {
                 self.covered_by_linked.extend(&blueprint.facts.held);
+            }
+            let doubtful = blueprint
+                .parts
+                .iter()
+                .filter(|part| is_chancy || part.variants.len() > 1);
+            let groups = doubtful
+                .flat_map(|part| &part.variants)
+                .flatten()
+                .flat_map(|property| &property.groups);
+            for &target in groups.flat_map(|group| group.source.blueprints()) {
+                if self.solver.blueprint(target).incoming.bounds.least > 0
+                    && !self.reached.contains(&target)
+                {
+                    self.chancy.insert(target);
+                }
             }
             for property in blueprint
                 .properties()

@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use oxrdf::NamedNode;
 
 use super::blueprint::{Blueprint, BlueprintId, Blueprints};
-use super::clash::Clash;
+use super::clash::{Clash, Failure};
 use super::existing::Existing;
 use crate::compile::theory::Theory;
 use crate::shacl::model::ShapeId;
@@ -23,6 +23,10 @@ pub struct Solution<'a> {
     pub reached: IndexSet<BlueprintId>,
     /// The shapes without a target that no node can meet.
     pub skipped: Vec<(ShapeId, Clash)>,
+    /// The targets that have no focus nodes, since no node can meet their shapes.
+    pub impossible: Vec<Failure>,
+    /// The classes that have no instances, each with the shape that forbids them.
+    pub banned: IndexMap<&'a NamedNode, ShapeId>,
     /// Also those that the search gave up.
     pub(super) blueprints: Blueprints,
 }

@@ -14,11 +14,11 @@ use super::blame::Blame;
 use super::blueprint::{Blueprint, BlueprintId, Blueprints, Identity, Incoming, Source};
 use super::budget::Budget;
 use super::clash::{Clash, Wanted};
-use super::demands::incoming;
 use super::existing::Existing;
 use super::facts::Facts;
 use super::goals::{Goals, Subject};
 use super::identity::{self, Key};
+use super::incoming::{completion, incoming};
 use super::parts;
 use super::search::{MOST_VARIANTS, Scope, Search};
 use super::strategy::Strategy;
@@ -135,6 +135,32 @@ impl<'a> Solver<'a> {
         })
     }
 
+    /// For a goal that fails: the clash of each part that has one, so that all can be told at once.
+    /// No choice about what the node is has been made, so each of these holds whatever it is.
+    pub(super) fn clashes_of_parts(&mut self, goal: Formula) -> Vec<Clash> {
+        let theory = self.theory;
+        let mut facts = Facts::default();
+        if facts.assume(theory, &[goal]).is_err() {
+            return Vec::new();
+        }
+        facts.open.retain(|&choice| {
+            let footprint = theory.footprint(choice);
+            !footprint.is_about_identity && !footprint.steps.is_empty()
+        });
+        let id = self.blueprints.add(Blueprint {
+            types: identity::types(theory, &facts),
+            identity: Identity::Numbered,
+            facts,
+            incoming: Incoming::default(),
+            parts: Vec::new(),
+        });
+        parts::clashes(&mut Subject {
+            id,
+            theory,
+            goals: self,
+        })
+    }
+
     /// The blueprint of the node with this IRI, which must also meet the shapes that target it.
     pub(super) fn fixed(
         &mut self,
@@ -235,7 +261,7 @@ impl<'a> Solver<'a> {
         }
         let said = theory.unfolded(&about_own_triples(theory, facts));
         let is_described = said.into_iter().any(|part| theory.asks_for_values(part));
-        if is_described || identity::implied_class(theory, facts).is_some() {
+        if is_described || identity::implied_type(theory, facts).is_some() {
             match self.new_node(facts) {
                 Err(clash) if clash.wanted.is_none() => {}
                 outcome => return outcome,
@@ -290,8 +316,8 @@ impl<'a> Solver<'a> {
 
     fn new_node(&mut self, facts: &Facts) -> Result<Source, Clash> {
         let theory = self.theory;
-        if let Some(class) = identity::implied_class(theory, facts) {
-            let wish = theory.formulas.wish(theory.formulas.instance(class));
+        if let Some(typed) = identity::implied_type(theory, facts) {
+            let wish = theory.formulas.wish(typed);
             if !facts.holds(wish) {
                 return Err(Wanted::Here(wish).into());
             }
@@ -328,7 +354,17 @@ impl<'a> Solver<'a> {
     ) -> Result<BlueprintId, Clash> {
         let theory = self.theory;
         let incoming = incoming(theory, facts)?;
-        let key = Key::new(theory, facts, types, &identity);
+        if types
+            .iter()
+            .any(|class| self.strategy.excluded.contains(class))
+        {
+            return Err(Clash::limit(
+                "the links of its class never come out even",
+                [],
+            ));
+        }
+        let facts = identity::without_met_types(theory, facts, types);
+        let key = Key::new(theory, &facts, types, &identity);
         if let Some(known) = self.by_key.get(&key) {
             let id = known.clone()?;
             self.rely_on(id);
@@ -345,7 +381,7 @@ impl<'a> Solver<'a> {
         let id = self.blueprints.add(Blueprint {
             types: types.to_vec(),
             identity,
-            facts: facts.clone(),
+            facts,
             incoming,
             parts: Vec::new(),
         });
@@ -404,6 +440,7 @@ fn needs_triples(theory: &Theory, facts: &Facts) -> bool {
         .iter()
         .any(|step| !step.is_inverse);
     is_subject
+        || completion(theory, facts).is_some()
         || about_own_triples(theory, facts)
             .into_iter()
             .any(|formula| !theory.holds_when_empty(formula))

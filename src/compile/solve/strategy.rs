@@ -17,6 +17,10 @@ pub struct Strategy {
     pub postponed: IndexSet<NamedNode>,
     /// The predicates at which longer circles are cut. The loose ends are matched afterwards.
     pub cuts: IndexSet<NamedNode>,
+    /// The given steps of which a node gets one value, and makes the rest that it needs.
+    pub completed: IndexSet<Step>,
+    /// The classes that get no instances.
+    pub excluded: IndexSet<NamedNode>,
 }
 
 /// An addition to one field of the strategy.
@@ -24,6 +28,9 @@ pub enum Change {
     Coincide(Vec<[Step; 2]>),
     Postpone(Vec<NamedNode>),
     Cut(NamedNode),
+    Complete(Step),
+    /// Only for `--skip-impossible`.
+    Exclude(Vec<NamedNode>),
 }
 
 impl Strategy {
@@ -33,6 +40,8 @@ impl Strategy {
         match change {
             Change::Coincide(steps) => changed.coinciding.extend(steps),
             Change::Postpone(classes) => changed.postponed.extend(classes),
+            Change::Complete(step) => changed.completed.extend([step]),
+            Change::Exclude(classes) => changed.excluded.extend(classes),
             Change::Cut(predicate) if self.cuts.contains(&predicate) => {}
             // The other changes did not close this circle, and would be in the way of the cut.
             Change::Cut(predicate) => {

@@ -35,6 +35,14 @@ pub fn solve(
         .origins(theory, |claim| matches!(claim, Claim::Class(..)));
     let origin = origins.into_iter().flatten().next();
     for class in &types {
+        let mut of_each = demands.of_each.iter();
+        if let Some(&test) = of_each.find(|&&part| theory.term_meets(class, part) == Some(false)) {
+            let reason = format!(
+                "its own type {} is not allowed",
+                theory.shapes.prefixes.term(class)
+            );
+            return Err(Clash::new(reason, [theory.origin(test), origin]).below(&steps[0]));
+        }
         demands.at_least(1, formulas.is(class.clone(), None), origin);
     }
     let mut foreign = classes_on_offer(theory, &demands);

@@ -105,6 +105,12 @@ impl Theory<'_> {
         if self.fill == Fill::Minimal || is_forbidden || (has_minimum && !route.ends_in_list()) {
             return TRUE;
         }
+        // A link that is typed by a path gets values like any other, and they get their types.
+        match route.before_type() {
+            Some(Route::Step(step)) => return self.formulas.marker(Marker::Mention(step, None)),
+            Some(link) => return self.formulas.wish(self.formulas.some(&link, TRUE, None)),
+            None => {}
+        }
         let most = if route.ends_in_list() { USUAL_LIST } else { 1 };
         let counts = (0..=most).rev();
         let branches = counts.map(|count| self.formulas.at_least(count, route, TRUE, None));

@@ -84,9 +84,8 @@ pub enum Marker {
     Mention(Step, Option<ShapeId>),
     /// The value is from share `.0` of `.1`. Values from different shares differ.
     Apart(usize, usize),
-    /// The values of this step are the nodes that link to this one. With a number, all of them
-    /// are of the one blueprint that has it.
-    Given(Step, Option<u32>),
+    /// Nodes that link to this one are values of this step.
+    Given(Step, Givers),
     /// The values of one of these steps are best taken from those of the other.
     Overlap([Step; 2]),
     /// The two steps have the same values.
@@ -97,6 +96,17 @@ pub enum Marker {
     Depth(Step, u8),
     /// The formula has been restated in simpler ones, up to this stage.
     Settled(Formula, Stage),
+}
+
+/// The nodes that link to a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Givers {
+    /// They are all the values of the step.
+    Any,
+    /// The same, and all are of the blueprint with this number.
+    Of(u32),
+    /// There is just one. If the step needs more values, the node makes those itself.
+    One,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,6 +4,7 @@
 //! asked for and remembers them, but an answer never changes, so the later phases share it by `&`.
 //! This is the only phase that reads a shape's constraints for what they mean.
 
+pub mod bans;
 mod census;
 mod constraints;
 mod formula;
@@ -17,7 +18,7 @@ mod values;
 
 pub use census::Bounds;
 pub use formula::{
-    Claim, ConstraintId, FALSE, Formula, Formulas, Marker, Meaning, Origin, Stage, TRUE,
+    Claim, ConstraintId, FALSE, Formula, Formulas, Givers, Marker, Meaning, Origin, Stage, TRUE,
 };
 pub use print::{show_step, show_test};
 pub use route::Route;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use indexmap::IndexSet;
+use oxrdf::Term;
 use oxrdf::vocab::rdf;
 use rustc_hash::FxHashMap;
 
@@ -89,11 +90,20 @@ impl Theory<'_> {
         }
         let is_class =
             |&part: &Formula| part.is_positive() && matches!(*self.claim(part), Claim::Class(..));
-        goal.iter().any(is_class)
-            || !self
-                .unfolded_up_to_classes(goal)
-                .iter()
-                .any(|&part| self.asks_for_values(part))
+        let describes = |&part: &Formula| {
+            self.asks_for_values(part) && self.claim(part).steps() != [Step::forward(rdf::TYPE)]
+        };
+        goal.iter().any(is_class) || !self.unfolded_up_to_classes(goal).iter().any(describes)
+    }
+
+    /// Whether a term meets the formula by its tests alone. `None` if more than tests could matter.
+    pub fn term_meets(&self, term: &Term, formula: Formula) -> Option<bool> {
+        self.footprint(formula).is_flat.then(|| {
+            self.follows(formula, &|part, claim| match claim {
+                Claim::Test(test, _) => Some(test.holds(term) == part.is_positive()),
+                _ => None,
+            })
+        })
     }
 
     /// Whether a node that meets the goal is part of a list, and so belongs to one owner.

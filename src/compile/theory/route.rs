@@ -113,6 +113,17 @@ impl Route {
         cells.is_star_of(rdf::REST) && **member == Self::forward(rdf::FIRST)
     }
 
+    /// For `route/rdf:type`: the route to the nodes whose types it reads.
+    pub fn before_type(&self) -> Option<Self> {
+        let Self::Then(first, rest) = self else {
+            return None;
+        };
+        if **rest == Self::forward(rdf::TYPE) {
+            return Some((**first).clone());
+        }
+        Some(Self::Then(first.clone(), Rc::new(rest.before_type()?)))
+    }
+
     pub fn ends_in_list(&self) -> bool {
         self.is_list_members() || matches!(self, Self::Then(_, rest) if rest.ends_in_list())
     }
