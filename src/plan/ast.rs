@@ -100,6 +100,8 @@ pub enum Statement {
         is_written: bool,
         span: Span,
     },
+    /// The locale of the nodes that neither have nor inherit one.
+    Locale(Value),
     Kind(Kind),
     Command(Command),
     Repeat {
@@ -148,13 +150,32 @@ pub type Block = Vec<Commented<Entry>>;
 pub enum Entry {
     /// How nodes are named: by a sampler of IRIs, or not at all.
     Identity(Option<Value>, Span),
+    Setting(Setting, Value, Span),
     Line(Box<Line>),
     OneOf(Vec<Commented<Branch>>),
+}
+
+/// What a kind says of its nodes, and of those that they create, besides their triples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Locale,
+    Graph,
+}
+
+impl Setting {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Locale => "LOCALE",
+            Self::Graph => "GRAPH",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Branch {
     pub name: Option<String>,
+    /// `WHEN`. A branch without one is for the nodes that no condition admits.
+    pub condition: Option<Expr>,
     pub weight: Option<Expr>,
     pub block: Block,
     pub span: Span,
@@ -163,7 +184,7 @@ pub struct Branch {
 #[derive(Clone, Debug)]
 pub struct Line {
     pub predicate: Name,
-    /// `None` is `EACH`: one value for each that the sampler copies.
+    /// `None` is `EACH` without a `WITHIN`: one value for each that the sampler copies or chooses from.
     pub amount: Option<Amount>,
     pub value: Value,
     pub span: Span,
@@ -172,7 +193,7 @@ pub struct Line {
 /// The lines of a block, those in branches too.
 pub fn lines_of(block: &Block) -> Vec<&Line> {
     let lines = block.iter().flat_map(|entry| match &entry.node {
-        Entry::Identity(..) => Vec::new(),
+        Entry::Identity(..) | Entry::Setting(..) => Vec::new(),
         Entry::Line(line) => vec![&**line],
         Entry::OneOf(branches) => branches
             .iter()
@@ -204,6 +225,8 @@ pub struct Value {
     /// `UNIQUE` is [`Mode::Global`].
     pub mode: Mode,
     pub relations: Vec<(Relation, Name)>,
+    /// `WITHOUT OUTPUT`.
+    pub is_hidden: bool,
 }
 
 impl From<Expr> for Value {
@@ -213,6 +236,7 @@ impl From<Expr> for Value {
             by: None,
             mode: Mode::Local,
             relations: Vec::new(),
+            is_hidden: false,
         }
     }
 }
@@ -242,6 +266,8 @@ pub struct Command {
     pub clauses: Vec<Clause>,
     pub create: Option<Create>,
     pub connect: Vec<Edge>,
+    /// `WITHOUT OUTPUT`, after the `CONNECT`.
+    pub is_hidden: bool,
     pub span: Span,
 }
 
@@ -252,9 +278,44 @@ pub struct Clause {
     pub mode: Mode,
     pub by: Option<Expr>,
     pub members: Vec<Member>,
+    pub shaping: Shaping,
     /// The `WHERE` group, with its outer braces.
     pub condition: Vec<Token>,
     pub span: Span,
+}
+
+/// How a `FOR` picks with regard to a node that an earlier one bound.
+#[derive(Clone, Debug, Default)]
+pub struct Shaping {
+    pub before: Option<Before>,
+    pub nearby: Option<Nearby>,
+}
+
+/// Only nodes that are earlier than this one. With a branching or a depth, its parent in a tree.
+#[derive(Clone, Debug)]
+pub struct Before {
+    pub node: Expr,
+    pub branching: Option<Amount>,
+    pub depth: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Nearby {
+    pub node: Expr,
+    /// `MOSTLY`: the chance of each pick to be nearby.
+    pub share: Option<Expr>,
+    pub reach: Reach,
+}
+
+#[derive(Clone, Debug)]
+pub enum Reach {
+    /// `FROM node ALONG path`.
+    Along(Expr),
+    /// `NEAR node SHARING path AMONG size`.
+    Community {
+        sharing: Option<Expr>,
+        size: Option<Expr>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -299,6 +360,8 @@ pub struct Edge {
     pub object: Expr,
     /// A distribution for a sampled object.
     pub by: Option<Expr>,
+    /// The predicate of the same link, written from its other end.
+    pub inverse: Option<Name>,
 }
 
 impl Edge {
@@ -308,6 +371,7 @@ impl Edge {
             predicate: Expr::name(predicate),
             object,
             by: None,
+            inverse: None,
         }
     }
 }
@@ -365,5 +429,7 @@ pub struct Tune {
     pub count: Option<Expr>,
     pub value: Option<Value>,
     pub by: Option<Expr>,
+    /// An `ID`, `LOCALE` or `GRAPH`, in place of all of the above.
+    pub entry: Option<Entry>,
     pub span: Span,
 }

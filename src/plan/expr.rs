@@ -4,6 +4,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{NamedNode, Term};
 
 use crate::diagnostic::Span;
+use crate::rdf::graph::Direction;
 use crate::rdf::prefixes::Prefixes;
 
 #[derive(Clone, Debug)]
@@ -25,17 +26,36 @@ pub enum Syntax {
     /// `*`: no bound.
     Open,
     Group(Box<Expr>),
-    /// `-` is a range, not a subtraction.
+
     Binary(Box<Expr>, Operator, Box<Expr>),
     Call(String, Vec<Expr>),
     /// The string argument of `template` or `iri`.
     Template(Vec<Piece>),
     Typed(Box<Expr>, NamedNode),
     Tagged(Box<Expr>, String),
+    /// `EACH`, where a count stands.
+    Each,
+    /// `= ...`. Only within it stand the operators from `Minus` on, and the three forms below.
+    Computed(Box<Expr>),
+    Signed(Sign, Box<Expr>),
+    /// `xsd:integer(...)`.
+    Cast(NamedNode, Box<Expr>),
+    /// What follows `IN`.
+    List(Vec<Expr>),
+    /// The argument of `value`, `sum` and their like. One step forward is a `Name`.
+    Path(Vec<(NamedNode, Direction)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sign {
+    Not,
+    Minus,
+    Plus,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
+    /// `-`, unless it is computed.
     Range,
     Weight,
     /// A sampler with its distribution, as the value of a parameter.
@@ -43,6 +63,49 @@ pub enum Operator {
     Plus,
     Times,
     Divide,
+    Minus,
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    In,
+    NotIn,
+    And,
+    Or,
+}
+
+impl Operator {
+    pub const COMPARISONS: [Self; 6] = [
+        Self::Equal,
+        Self::NotEqual,
+        Self::Less,
+        Self::AtMost,
+        Self::Greater,
+        Self::AtLeast,
+    ];
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Range | Self::Minus => "-",
+            Self::Weight => "=>",
+            Self::By => "BY",
+            Self::Plus => "+",
+            Self::Times => "*",
+            Self::Divide => "/",
+            Self::Equal => "=",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::AtMost => "<=",
+            Self::Greater => ">",
+            Self::AtLeast => ">=",
+            Self::In => "IN",
+            Self::NotIn => "NOT IN",
+            Self::And => "&&",
+            Self::Or => "||",
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -93,6 +156,26 @@ impl Expr {
     /// The printer adds no parentheses: an operand that binds less tightly needs a group.
     pub fn binary(self, operator: Operator, right: Expr) -> Self {
         Syntax::Binary(Box::new(self), operator, Box::new(right)).into()
+    }
+
+    pub fn group(self) -> Self {
+        Syntax::Group(Box::new(self)).into()
+    }
+
+    pub fn computed(self) -> Self {
+        let span = self.span.clone();
+        Self {
+            form: Syntax::Computed(Box::new(self)),
+            span,
+        }
+    }
+
+    pub fn path(steps: impl IntoIterator<Item = (NamedNode, Direction)>) -> Self {
+        let steps = Vec::from_iter(steps);
+        match &steps[..] {
+            [(predicate, Direction::Forward)] => Self::name(predicate.clone()),
+            _ => Syntax::Path(steps).into(),
+        }
     }
 
     /// `2`, `2-4` or `2-*`.
@@ -182,14 +265,17 @@ impl Expr {
     pub fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
         visit(self);
         match &mut self.form {
-            Syntax::Group(inner) | Syntax::Typed(inner, _) | Syntax::Tagged(inner, _) => {
-                inner.walk_mut(visit)
-            }
+            Syntax::Group(inner)
+            | Syntax::Typed(inner, _)
+            | Syntax::Tagged(inner, _)
+            | Syntax::Computed(inner)
+            | Syntax::Signed(_, inner)
+            | Syntax::Cast(_, inner) => inner.walk_mut(visit),
             Syntax::Binary(left, _, right) => {
                 left.walk_mut(visit);
                 right.walk_mut(visit);
             }
-            Syntax::Call(_, arguments) => arguments
+            Syntax::Call(_, arguments) | Syntax::List(arguments) => arguments
                 .iter_mut()
                 .for_each(|argument| argument.walk_mut(visit)),
             Syntax::Template(pieces) => {
@@ -207,14 +293,17 @@ impl Expr {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         match &self.form {
-            Syntax::Group(inner) | Syntax::Typed(inner, _) | Syntax::Tagged(inner, _) => {
-                inner.walk(visit)
-            }
+            Syntax::Group(inner)
+            | Syntax::Typed(inner, _)
+            | Syntax::Tagged(inner, _)
+            | Syntax::Computed(inner)
+            | Syntax::Signed(_, inner)
+            | Syntax::Cast(_, inner) => inner.walk(visit),
             Syntax::Binary(left, _, right) => {
                 left.walk(visit);
                 right.walk(visit);
             }
-            Syntax::Call(_, arguments) => {
+            Syntax::Call(_, arguments) | Syntax::List(arguments) => {
                 arguments.iter().for_each(|argument| argument.walk(visit))
             }
             Syntax::Template(pieces) => {

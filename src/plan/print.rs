@@ -6,7 +6,8 @@ use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
 
 use super::ast::*;
-use super::expr::{Expr, Operator, Piece, Syntax};
+use super::expr::{Expr, Operator, Piece, Sign, Syntax};
+use crate::rdf::graph::Direction;
 use crate::rdf::prefixes::{Prefixes, quoted};
 use crate::rdf::vocab;
 
@@ -14,6 +15,7 @@ use crate::rdf::vocab;
 const WIDEST_CELL: usize = 44;
 /// Longer calls get a line for every few arguments.
 const WIDEST_CALL: usize = 90;
+const HIDDEN: &str = " WITHOUT OUTPUT";
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -134,9 +136,10 @@ impl Printer<'_> {
                     format!(
                         "LOAD {}{}",
                         quoted(path),
-                        if *is_written { "" } else { " WITHOUT OUTPUT" }
+                        if *is_written { "" } else { HIDDEN }
                     )
                 }
+                Statement::Locale(value) => format!("LOCALE {}", self.value(value, indent)),
                 Statement::Kind(kind) => self.enclose(&self.kind_head(kind), &kind.block, indent),
                 Statement::Repeat { times, body } => {
                     self.line(indent, &format!("REPEAT {} {{", self.expr(times)), None);
@@ -203,8 +206,9 @@ impl Printer<'_> {
         for (entry, row) in block.iter().zip(&rows) {
             self.comments(&entry.comments, indent);
             let text = match &entry.node {
-                Entry::Identity(None, _) => "ID BLANK ;".into(),
-                Entry::Identity(Some(value), _) => format!("ID {} ;", self.value(value, indent)),
+                Entry::Identity(..) | Entry::Setting(..) => {
+                    format!("{} ;", self.setting(&entry.node, indent))
+                }
                 Entry::Line(_) => {
                     let cells = row
                         .iter()
@@ -227,7 +231,12 @@ impl Printer<'_> {
                             .weight
                             .as_ref()
                             .map(|weight| format!("=> {} ", self.expr(weight)));
-                        let head = name.unwrap_or_default() + &weight.unwrap_or_default();
+                        let condition = branch
+                            .condition
+                            .as_ref()
+                            .map(|condition| format!("WHEN {} ", self.expr(condition)));
+                        let head: String =
+                            [name, condition, weight].into_iter().flatten().collect();
                         let closing = self.enclose(&head, &branch.block, &inner);
                         self.line(&inner, &closing, remark.as_ref());
                     }
@@ -235,6 +244,17 @@ impl Printer<'_> {
                 }
             };
             self.line(indent, &text, entry.remark.as_ref());
+        }
+    }
+
+    fn setting(&self, entry: &Entry, indent: &str) -> String {
+        match entry {
+            Entry::Identity(None, _) => "ID BLANK".into(),
+            Entry::Identity(Some(value), _) => format!("ID {}", self.value(value, indent)),
+            Entry::Setting(setting, value, _) => {
+                format!("{} {}", setting.keyword(), self.value(value, indent))
+            }
+            Entry::Line(_) | Entry::OneOf(_) => unreachable!("these are no settings"),
         }
     }
 
@@ -318,6 +338,9 @@ impl Printer<'_> {
             };
             text += &format!(" {keyword} {}", self.prefixes.iri(&other.iri));
         }
+        if value.is_hidden {
+            text += HIDDEN;
+        }
         text
     }
 
@@ -343,8 +366,9 @@ impl Printer<'_> {
             let mode = mode_text(clause.mode);
             let by = self.by(clause.by.as_ref());
             lines.push(format!(
-                "FOR {amount}{mode}{by} {}{}",
+                "FOR {amount}{mode}{by} {}{}{}",
                 self.members(&clause.members),
+                self.shaping(&clause.shaping),
                 self.condition(&clause.condition)
             ));
         }
@@ -360,20 +384,61 @@ impl Printer<'_> {
                 .predicate
                 .as_name()
                 .map_or_else(|| self.expr(&edge.predicate), |iri| self.predicate(iri));
+            let inverse = edge
+                .inverse
+                .as_ref()
+                .map(|inverse| format!(" INVERSE {}", self.prefixes.iri(&inverse.iri)));
             format!(
-                "{} {predicate} {}{}",
+                "{} {predicate} {}{}{}",
                 self.expr(&edge.subject),
                 self.expr(&edge.object),
-                self.by(edge.by.as_ref())
+                self.by(edge.by.as_ref()),
+                inverse.unwrap_or_default()
             )
         };
         if !command.connect.is_empty() {
             lines.push(format!(
-                "CONNECT {{{}}}",
-                joined(&command.connect, " . ", edge)
+                "CONNECT {{{}}}{}",
+                joined(&command.connect, " . ", edge),
+                if command.is_hidden { HIDDEN } else { "" }
             ));
         }
         lines
+    }
+
+    fn shaping(&self, shaping: &Shaping) -> String {
+        let after = |keyword: &str, expr: Option<&Expr>| {
+            expr.map_or_else(String::new, |expr| {
+                format!(" {keyword} {}", self.expr(expr))
+            })
+        };
+        let mut text = String::new();
+        if let Some(Nearby { node, share, reach }) = &shaping.nearby {
+            text += &after("MOSTLY", share.as_ref());
+            match reach {
+                Reach::Along(path) => {
+                    text += &format!(" FROM {} ALONG {}", self.expr(node), self.expr(path))
+                }
+                Reach::Community { sharing, size } => {
+                    text += &after("NEAR", Some(node));
+                    text += &after("SHARING", sharing.as_ref());
+                    text += &after("AMONG", size.as_ref());
+                }
+            }
+        }
+        if let Some(Before {
+            node,
+            branching,
+            depth,
+        }) = &shaping.before
+        {
+            text += &after("BEFORE", Some(node));
+            if let Some(branching) = branching {
+                text += &format!(" BRANCHING {}", self.amount(branching));
+            }
+            text += &after("DEPTH", depth.as_ref());
+        }
+        text
     }
 
     fn members(&self, members: &[Member]) -> String {
@@ -429,6 +494,7 @@ impl Printer<'_> {
                 .iter()
                 .map(|value| format!("VALUE {}", self.value(value, ""))),
         );
+        parts.extend(tune.entry.iter().map(|entry| self.setting(entry, "")));
         parts.join(" ")
     }
 
@@ -444,27 +510,40 @@ impl Printer<'_> {
             Syntax::Open => "*".into(),
             Syntax::Group(inner) => format!("({})", self.expr(inner)),
             Syntax::Binary(left, operator, right) => {
-                let symbol = match operator {
-                    Operator::Range
-                        if matches!(
-                            left.form,
-                            Syntax::Number(_)
-                                | Syntax::Percent(_)
-                                | Syntax::Text(_)
-                                | Syntax::Param(_)
-                        ) =>
-                    {
-                        "-"
-                    }
-                    Operator::Range => " - ",
-                    Operator::Weight => " => ",
-                    Operator::By => " BY ",
-                    Operator::Plus => " + ",
-                    Operator::Times => " * ",
-                    Operator::Divide => " / ",
+                let is_simple = matches!(
+                    left.form,
+                    Syntax::Number(_) | Syntax::Percent(_) | Syntax::Text(_) | Syntax::Param(_)
+                );
+                let space = if *operator == Operator::Range && is_simple {
+                    ""
+                } else {
+                    " "
                 };
-                format!("{}{symbol}{}", self.expr(left), self.expr(right))
+                format!(
+                    "{}{space}{}{space}{}",
+                    self.expr(left),
+                    operator.symbol(),
+                    self.expr(right)
+                )
             }
+            Syntax::Each => "EACH".into(),
+            Syntax::Computed(inner) => format!("= {}", self.expr(inner)),
+            Syntax::Signed(sign, inner) => {
+                let symbol = match sign {
+                    Sign::Not => '!',
+                    Sign::Minus => '-',
+                    Sign::Plus => '+',
+                };
+                format!("{symbol}{}", self.expr(inner))
+            }
+            Syntax::Cast(datatype, inner) => {
+                format!("{}({})", self.prefixes.iri(datatype), self.expr(inner))
+            }
+            Syntax::List(items) => format!("({})", joined(items, ", ", |item| self.expr(item))),
+            Syntax::Path(steps) => joined(steps, "/", |(predicate, direction)| match direction {
+                Direction::Forward => self.prefixes.iri(predicate),
+                Direction::Backward => format!("^{}", self.prefixes.iri(predicate)),
+            }),
             Syntax::Call(function, arguments) => format!(
                 "{function}({})",
                 joined(arguments, ", ", |argument| self.expr(argument))
@@ -482,7 +561,11 @@ impl Printer<'_> {
 
     fn suffixed(&self, inner: &Expr) -> String {
         match inner.form {
-            Syntax::Typed(..) | Syntax::Tagged(..) | Syntax::Binary(..) => {
+            Syntax::Typed(..)
+            | Syntax::Tagged(..)
+            | Syntax::Binary(..)
+            | Syntax::Computed(_)
+            | Syntax::Signed(..) => {
                 format!("({})", self.expr(inner))
             }
             _ => self.expr(inner),

@@ -90,6 +90,7 @@ fn block() -> impl Strategy<Value = Block> {
     );
     let value = (operand(), of(operand()), mode(), vec(relation, 0..2)).prop_map(
         |(sampler, by, mode, relations)| Value {
+            is_hidden: false,
             sampler,
             by,
             mode,
@@ -105,6 +106,7 @@ fn block() -> impl Strategy<Value = Block> {
     vec(commented(entry), 0..3).prop_recursive(2, 8, 2, |inner| {
         let branch = (of("[a-c]"), of((1..9).prop_map(Expr::number)), inner).prop_map(
             |(name, weight, block)| Branch {
+                condition: None,
                 name,
                 weight,
                 block,
@@ -139,6 +141,7 @@ fn command() -> impl Strategy<Value = Command> {
                 Vec::new()
             };
             Clause {
+                shaping: Shaping::default(),
                 amount,
                 mode,
                 by,
@@ -159,6 +162,7 @@ fn command() -> impl Strategy<Value = Command> {
             create.is_some() || !edges.is_empty()
         })
         .prop_map(|(clauses, create, connect)| Command {
+            is_hidden: false,
             clauses,
             create,
             connect,

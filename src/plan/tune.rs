@@ -82,6 +82,10 @@ impl Plan {
             kinds.map(|kind| kind.name.iri.clone())
         };
         let kinds = reachable([tune.kind.iri.clone()], below);
+        if let Some(entry) = &tune.entry {
+            self.tune_setting(&tune.kind, &kinds, entry);
+            return Ok(());
+        }
         let Some(predicate) = &tune.predicate else {
             return self.tune_creation(tune);
         };
@@ -153,6 +157,40 @@ impl Plan {
         .suggest(&name, names))
     }
 
+    /// Gives a kind an `ID`, a `LOCALE` or a `GRAPH`. The kinds below it lose theirs, and inherit this one.
+    fn tune_setting(&mut self, name: &Name, kinds: &IndexSet<NamedNode>, entry: &Entry) {
+        let is_replaced = |old: &Entry| match (old, entry) {
+            (Entry::Identity(..), Entry::Identity(..)) => true,
+            (Entry::Setting(old, ..), Entry::Setting(new, ..)) => old == new,
+            _ => false,
+        };
+        if self.kinds().all(|kind| kind.name.iri != name.iri) {
+            let class = Kind {
+                sort: Sort::Class,
+                name: name.clone(),
+                classes: Vec::new(),
+                block: Vec::new(),
+            };
+            let first_kind = self
+                .statements()
+                .position(|it| matches!(it, Statement::Kind(_) | Statement::Command(_)));
+            self.items.insert(
+                first_kind.unwrap_or(self.items.len()),
+                Statement::Kind(class).into(),
+            );
+        }
+        for item in &mut self.items {
+            if let Statement::Kind(kind) = &mut item.node
+                && kinds.contains(&kind.name.iri)
+            {
+                kind.block.retain(|old| !is_replaced(&old.node));
+                if kind.name.iri == name.iri {
+                    kind.block.insert(0, entry.clone().into());
+                }
+            }
+        }
+    }
+
     fn kind_names(&self) -> IndexSet<NamedNode> {
         let declared = self
             .kinds()
@@ -207,11 +245,13 @@ impl Plan {
     fn tune_creation(&mut self, tune: &Tune) -> Result<()> {
         let name = self.prefixes.iri(&tune.kind.iri);
         let (Some(count), None, None) = (&tune.count, &tune.value, &tune.by) else {
-            return Err(
-                Diagnostic::at(&tune.span, "without a predicate, TUNE takes only a COUNT").help(
-                    format!("name the line or link: `TUNE {name} ex:predicate ...`"),
-                ),
-            );
+            return Err(Diagnostic::at(
+                &tune.span,
+                "without a predicate, TUNE takes only a COUNT, an ID, a LOCALE or a GRAPH",
+            )
+            .help(format!(
+                "name the line or link: `TUNE {name} ex:predicate ...`"
+            )));
         };
         let typed = self
             .kinds()
@@ -289,6 +329,7 @@ fn tune_lines(block: &mut Block, tune: &Tune, predicate: &NamedNode) -> bool {
                     // What the shapes say of order and uniqueness stays in force, as the WITHIN does.
                     let old = std::mem::replace(&mut line.value, value.clone());
                     line.value.relations.splice(0..0, old.relations);
+                    line.value.is_hidden |= old.is_hidden;
                     if value.mode == Mode::Local {
                         line.value.mode = old.mode;
                     }
@@ -354,6 +395,9 @@ fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
         &mut command.create,
         &tune.count,
     ) {
+        (Some(clause), _, Some(count)) if matches!(count.form, Syntax::Each) => {
+            clause.amount = None
+        }
         (Some(clause), _, Some(count)) => {
             let is_share = |expr: &Expr| matches!(expr.form, Syntax::Percent(_));
             let is_range_of_shares =
@@ -376,7 +420,12 @@ fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
     }
     let edge = &mut command.connect[edge];
     if let Some(value) = &tune.value {
-        edge.object = value.sampler.clone();
+        edge.object = match value.sampler.form {
+            Syntax::Computed(_) | Syntax::Binary(..) => {
+                value.sampler.clone().group().at(&value.sampler.span)
+            }
+            _ => value.sampler.clone(),
+        };
         edge.by = value.by.clone();
     }
     let by = match command.clauses.get_mut(at).filter(|_| object.is_some()) {

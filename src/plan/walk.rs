@@ -62,6 +62,7 @@ fn items(all: &mut [Commented<Statement>], visit: Visit) {
     for item in all {
         match &mut item.node {
             Statement::Param { value, .. } => value.walk_mut(visit),
+            Statement::Locale(value) => value.sampler.walk_mut(visit),
             Statement::Kind(kind) => block(&mut kind.block, visit),
             Statement::Repeat { times, body } => {
                 times.walk_mut(visit);
@@ -73,13 +74,7 @@ fn items(all: &mut [Commented<Statement>], visit: Visit) {
                 connect,
                 ..
             }) => {
-                let of_clauses = clauses.iter_mut().flat_map(|clause| {
-                    clause
-                        .amount
-                        .iter_mut()
-                        .map(|amount| &mut amount.count)
-                        .chain(&mut clause.by)
-                });
+                let of_clauses = clauses.iter_mut().flat_map(of_clause);
                 let of_edges = connect.iter_mut().flat_map(|edge| {
                     [&mut edge.subject, &mut edge.predicate, &mut edge.object]
                         .into_iter()
@@ -95,18 +90,42 @@ fn items(all: &mut [Commented<Statement>], visit: Visit) {
     }
 }
 
+fn of_clause(clause: &mut Clause) -> Vec<&mut Expr> {
+    let mut parts: Vec<&mut Expr> = clause
+        .amount
+        .iter_mut()
+        .map(|amount| &mut amount.count)
+        .collect();
+    parts.extend(&mut clause.by);
+    if let Some(before) = &mut clause.shaping.before {
+        parts.extend(before.branching.iter_mut().map(|amount| &mut amount.count));
+        parts.extend(&mut before.depth);
+    }
+    if let Some(nearby) = &mut clause.shaping.nearby {
+        parts.extend(&mut nearby.share);
+        if let Reach::Community { size, .. } = &mut nearby.reach {
+            parts.extend(size);
+        }
+    }
+    parts
+}
+
 fn block(entries: &mut Block, visit: Visit) {
     for entry in entries {
         let (value, amount) = match &mut entry.node {
             Entry::Identity(value, _) => (value.as_mut(), None),
+            Entry::Setting(_, value, _) => (Some(value), None),
             Entry::Line(line) => (Some(&mut line.value), line.amount.as_mut()),
             Entry::OneOf(branches) => {
                 for branch in branches {
-                    branch
+                    for part in branch
                         .node
                         .weight
                         .iter_mut()
-                        .for_each(|weight| weight.walk_mut(visit));
+                        .chain(&mut branch.node.condition)
+                    {
+                        part.walk_mut(visit);
+                    }
                     block(&mut branch.node.block, visit);
                 }
                 continue;

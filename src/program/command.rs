@@ -65,11 +65,11 @@ impl Command {
         self.create.iter().flat_map(|create| &create.kinds).copied()
     }
 
-    /// The edges whose subject is this member of `CREATE`, or with `None` no new node.
+    /// The written edges whose subject is this member of `CREATE`, or with `None` no new node.
     pub fn edges_from(&self, member: Option<usize>) -> impl Iterator<Item = &Edge> {
         self.edges
             .iter()
-            .filter(move |edge| edge.new_subject() == member)
+            .filter(move |edge| edge.is_written && edge.new_subject() == member)
     }
 
     /// `None` for a column that only a `WHERE` binds.
@@ -255,6 +255,7 @@ pub struct Edge {
     pub predicates: Vec<NameId>,
     pub object: End,
     pub key: Key,
+    pub is_written: bool,
     /// A later command reads it.
     pub is_kept: bool,
     /// Rows from one outer result may give it twice.

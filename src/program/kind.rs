@@ -22,6 +22,11 @@ pub const MOST_KINDS: usize = (1 << 16) - 2;
 
 /// The predicate of the line that makes a node's IRI.
 pub const IDENTITY: NameId = NameId::MAX;
+/// The predicates of the lines that `LOCALE` and `GRAPH` become.
+pub const LOCALE: NameId = NameId::MAX - 1;
+pub const GRAPH: NameId = NameId::MAX - 2;
+/// The predicate of a line that draws the branch of a `ONE OF` from the node's values.
+pub const BRANCH: NameId = NameId::MAX - 3;
 
 pub struct Kind {
     pub name: NameId,
@@ -57,6 +62,7 @@ pub enum Identity {
 
 pub struct Line {
     pub predicate: NameId,
+    pub is_written: bool,
     pub guard: Option<Guard>,
     pub count: Count,
     /// One value for each of this predicate, in place of the count.
@@ -78,6 +84,13 @@ pub struct Line {
     pub counter: Option<usize>,
     pub unique: Option<Unique>,
     pub span: Span,
+}
+
+impl Line {
+    /// Whether its values are triples of the graph, which queries and paths read, written or not.
+    pub fn gives_triples(&self) -> bool {
+        self.predicate < BRANCH
+    }
 }
 
 /// Turns a value's running number into an index of the sampler.

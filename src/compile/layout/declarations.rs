@@ -199,6 +199,7 @@ impl<'l> Lines<'l> {
     fn branch(&self, branch: Branch, name: &str) -> ast::Branch {
         let own = self.placed.iter().filter(|(own, _)| *own == Some(branch));
         ast::Branch {
+            condition: None,
             name: Some(name.into()),
             weight: Some(Expr::number(1)),
             block: own.flat_map(|(_, property)| self.of(property)).collect(),

@@ -15,7 +15,7 @@ use crate::engine::rows::head::{Head, Order};
 use crate::engine::table::Table;
 use crate::engine::world::World;
 use crate::program::command::{CommandId, Link, Slot};
-use crate::program::kind::KindId;
+use crate::program::kind::{IDENTITY, KindId};
 
 /// Small enough to stay in a core's cache, large enough to make scheduling cheap.
 const TRIPLES_A_BLOCK: f64 = 6000.0;
@@ -132,7 +132,12 @@ impl Passes<'_> {
         for (member, kind) in command.created_kinds().enumerate() {
             let own = &self.world.program.kinds[kind];
             let edges = command.edges_from(Some(member)).count();
-            let values: f64 = own.lines.iter().map(|line| line.count.mean()).sum();
+            let values: f64 = own
+                .lines
+                .iter()
+                .filter(|line| line.is_written || line.predicate == IDENTITY)
+                .map(|line| line.count.mean())
+                .sum();
             let first = rows.created[member];
             self.by_first_node.insert(first, self.all.len());
             self.all.push(Pass {

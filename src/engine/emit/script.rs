@@ -86,7 +86,7 @@ impl<'a> Script<'a> {
         for (id, line) in kind
             .lines
             .iter_enumerated()
-            .filter(|(_, line)| line.predicate != IDENTITY)
+            .filter(|(_, line)| line.is_written)
         {
             let escaping = escaping_of(&line.sampler, of_copies);
             let mut straight = None;
@@ -174,7 +174,7 @@ fn entangled_lines(kind: &Kind) -> IndexVec<LineId, bool> {
         for &needed in line.needs.iter().filter(|&&needed| needed != id) {
             is_entangled[needed] = true;
         }
-        is_entangled[id] |= line.predicate == IDENTITY || !stands_alone(line);
+        is_entangled[id] |= line.predicate == IDENTITY || (line.is_written && !stands_alone(line));
     }
     is_entangled
 }

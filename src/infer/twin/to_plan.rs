@@ -174,6 +174,7 @@ impl<'a> Writer<'a> {
                     Filler::Values(_) => predicate,
                 });
                 Commented::from(Branch {
+                    condition: None,
                     block: self.case(id, Some(&name), case),
                     name: Some(name),
                     weight: Some(Expr::number(case.nodes)),

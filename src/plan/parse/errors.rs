@@ -12,9 +12,9 @@ use crate::plan::ast::VERSION;
 /// How deeply brackets may nest, and how many operands one expression may chain.
 pub const DEEPEST: usize = 64;
 
-const STATEMENTS: [&str; 12] = [
-    "CLASS", "SHAPE", "NODE", "FOR", "CREATE", "CONNECT", "PREFIX", "BASE", "PARAM", "LOAD",
-    "REPEAT", "TUNE",
+const STATEMENTS: [&str; 13] = [
+    "LOCALE", "CLASS", "SHAPE", "NODE", "FOR", "CREATE", "CONNECT", "PREFIX", "BASE", "PARAM",
+    "LOAD", "REPEAT", "TUNE",
 ];
 
 /// Looks before parsing, since a later version need not fit this grammar.
@@ -160,6 +160,10 @@ pub fn explain(source: &Arc<Source>, error: &Error<Rule>) -> Diagnostic {
     } else if found.starts_with('-') && source.text[..start].ends_with(|c: char| c.is_ascii_digit())
     {
         error.help(r#"a range has two bounds, and a date needs quotes: "2020-01-01""#)
+    } else if found.starts_with('=') && wants("a count or a value") {
+        error.help("a computed line has a count too: `ex:total 1 = ex:price * ex:quantity ;`")
+    } else if found.starts_with(['<', '>', '=', '!', '&', '|']) && wants("`)`") {
+        error.help("comparisons stand in a computed value, which starts with `=`: `ex:adult 1 = IF(ex:age >= 18, true, false) ;`")
     } else if found.is_empty() && wants("`}`") {
         error.help("a `{` is not closed")
     } else if wants("`;`") && starts_line && !is_statement {
@@ -187,7 +191,7 @@ fn describe(rule: Rule) -> Option<String> {
     Some(
         match rule {
             COMMENT | WHITESPACE | EOI | plan | dash | plus | times | divide | carets
-            | language => return None,
+            | language | or | and | minus | comparator | membership | caret => return None,
             open_brace | block | members | sparql | branch => "`{`",
             close_brace => "`}`",
             open_paren => "`(`",
@@ -199,9 +203,9 @@ fn describe(rule: Rule) -> Option<String> {
             dot => "`.`",
             bar => "`|`",
             arrow => "`=>`",
-            equals => "`=`",
+            equals | computed => "`=`",
             iri => "an IRI such as <http://example.org/>",
-            prefixed | selector | member | line | A => "a name such as ex:name",
+            prefixed | path | step | selector | member | line | A => "a name such as ex:name",
             prefix_name => "a prefix such as ex:",
             variable => "a ?variable",
             word => "a plain name",
@@ -212,12 +216,22 @@ fn describe(rule: Rule) -> Option<String> {
             mode => "WITH",
             relation => "ABOVE",
             identity => "ID",
+            setting => "LOCALE",
+            hidden => "WITHOUT",
+            when => "WHEN",
+            before => "BEFORE",
+            along | mostly => "FROM",
+            near => "NEAR",
+            branching => "BRANCHING",
+            depth => "DEPTH",
+            inverse => "INVERSE",
+            list => "`(`",
             one_of | ONE => "ONE OF",
             clause | command => "FOR",
             create => "CREATE",
             connect => "CONNECT",
             repeat => "REPEAT",
-            version | prefix | base | param | load | kind | tune => "PREFIX",
+            version | prefix | base | param | load | locale | kind | tune => "PREFIX",
             triples | objects | object => "a triple such as `?a ex:knows ?b`",
             _ if format!("{rule:?}").starts_with(char::is_uppercase) => {
                 return Some(format!("{rule:?}"));

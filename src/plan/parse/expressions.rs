@@ -5,10 +5,11 @@ use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode};
 
 use super::errors::DEEPEST;
-use super::{Pair, Parser, Rule, children, first};
+use super::{Pair, Parser, Rule, children, first, has, last};
 use crate::diagnostic::{Diagnostic, Result, Source, Span};
 use crate::plan::ast::{Lexeme, Name, Plan, Token};
-use crate::plan::expr::{Expr, Operator, Piece, Syntax};
+use crate::plan::expr::{Expr, Operator, Piece, Sign, Syntax};
+use crate::rdf::graph::Direction;
 use crate::rdf::vocab;
 
 /// How many templates may enclose one another.
@@ -79,12 +80,45 @@ impl Parser {
             Rule::variable => Syntax::Variable(text[1..].to_owned()),
             Rule::parameter => Syntax::Param(text[1..].to_owned()),
             Rule::star => Syntax::Open,
-            Rule::group => Syntax::Group(Box::new(self.expr(&first(pair))?)),
-            Rule::call => self.call(pair)?,
-            Rule::operand => self.operand(pair)?,
+            Rule::EACH => Syntax::Each,
+            Rule::group | Rule::bracketed => Syntax::Group(Box::new(self.expr(&first(pair))?)),
+            Rule::computed => self.expr(&first(pair))?.computed().form,
+            Rule::cast => Syntax::Cast(
+                self.name(&first(pair))?.iri,
+                Box::new(self.expr(&last(pair))?),
+            ),
+            Rule::list => Syntax::List(
+                children(pair)
+                    .map(|item| self.expr(&item))
+                    .collect::<Result<_>>()?,
+            ),
+            Rule::signed => {
+                let sign = match first(pair).as_rule() {
+                    Rule::bang => Sign::Not,
+                    Rule::minus => Sign::Minus,
+                    _ => Sign::Plus,
+                };
+                Syntax::Signed(sign, Box::new(self.expr(&last(pair))?))
+            }
+            Rule::path => self.path(pair)?.form,
+            Rule::call | Rule::invocation | Rule::reading => self.call(pair)?,
+            Rule::operand | Rule::annotated => self.operand(pair)?,
             _ => return self.chain(pair),
         };
         Ok(Expr { form, span })
+    }
+
+    fn path(&self, pair: &Pair) -> Result<Expr> {
+        let mut steps = Vec::new();
+        for step in children(pair).filter(|step| step.as_rule() == Rule::step) {
+            let direction = if has(&step, Rule::caret) {
+                Direction::Backward
+            } else {
+                Direction::Forward
+            };
+            steps.push((self.name(&last(&step))?.iri, direction));
+        }
+        Ok(Expr::path(steps))
     }
 
     fn chain(&self, pair: &Pair) -> Result<Expr> {
@@ -103,6 +137,17 @@ impl Parser {
                 Rule::BY => Operator::By,
                 Rule::plus => Operator::Plus,
                 Rule::times => Operator::Times,
+                Rule::minus => Operator::Minus,
+                Rule::and => Operator::And,
+                Rule::or => Operator::Or,
+                Rule::membership if has(&step[0], Rule::NOT) => Operator::NotIn,
+                Rule::membership => Operator::In,
+                Rule::comparator => {
+                    let mut comparisons = Operator::COMPARISONS.into_iter();
+                    comparisons
+                        .find(|it| it.symbol() == step[0].as_str())
+                        .expect("the grammar has no other")
+                }
                 _ => Operator::Divide,
             };
             let right = self.expr(&step[1])?;

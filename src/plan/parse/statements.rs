@@ -45,9 +45,10 @@ impl Parser {
             },
             Rule::load => Statement::Load {
                 path: self.string(&second())?,
-                is_written: !has(pair, Rule::WITHOUT),
+                is_written: !has(pair, Rule::hidden),
                 span: self.span(pair),
             },
+            Rule::locale => Statement::Locale(self.value(&last(pair))?),
             Rule::kind => Statement::Kind(self.kind(pair)?),
             Rule::repeat => {
                 let times = self.expr(&second())?;
@@ -98,6 +99,14 @@ impl Parser {
                     .transpose()?,
                 self.span(pair),
             ),
+            Rule::setting => {
+                let setting = if has(pair, Rule::LOCALE) {
+                    Setting::Locale
+                } else {
+                    Setting::Graph
+                };
+                Entry::Setting(setting, self.value(&last(pair))?, self.span(pair))
+            }
             Rule::one_of => {
                 let branches = all(pair, Rule::branch)
                     .map(|branch| self.commented(&branch, |parser| parser.branch(&branch)));
@@ -110,6 +119,9 @@ impl Parser {
     fn branch(&mut self, pair: &Pair) -> Result<Branch> {
         Ok(Branch {
             name: child(pair, Rule::word).map(|name| name.as_str().to_owned()),
+            condition: child(pair, Rule::when)
+                .map(|when| self.expr(&last(&when)))
+                .transpose()?,
             weight: self.optional(pair, Rule::operand)?,
             span: self.span(&first(pair)),
             block: self.block(&last(pair))?,
@@ -141,7 +153,11 @@ impl Parser {
     }
 
     fn amount(&self, parent: &Pair) -> Result<Option<Amount>> {
-        let Some(pair) = child(parent, Rule::amount).or(child(parent, Rule::short)) else {
+        let bounded_each = child(parent, Rule::each).filter(|each| has(each, Rule::WITHIN));
+        let Some(pair) = child(parent, Rule::amount)
+            .or(child(parent, Rule::short))
+            .or(bounded_each)
+        else {
             return Ok(None);
         };
         let within = has(&pair, Rule::WITHIN)
@@ -207,7 +223,12 @@ impl Parser {
             Ok((relation, self.name(&last(&pair))?))
         };
         Ok(Value {
-            sampler: self.expr(&child(pair, Rule::expr).unwrap_or_else(|| first(pair)))?,
+            sampler: self.expr(
+                &children(pair)
+                    .find(|part| part.as_rule() != Rule::UNIQUE)
+                    .expect("the grammar gives a value one"),
+            )?,
+            is_hidden: has(pair, Rule::hidden),
             by: self.by(pair)?,
             mode: self.mode(pair)?,
             relations: all(pair, Rule::relation)
@@ -228,6 +249,7 @@ impl Parser {
                     mode: self.mode(&part)?,
                     by: self.by(&part)?,
                     members: self.members(&part)?,
+                    shaping: self.shaping(&part)?,
                     condition: child(&part, Rule::sparql)
                         .map_or(Ok(Vec::new()), |group| self.sparql(&group))?,
                     span: self.span(&part),
@@ -239,10 +261,68 @@ impl Parser {
                         span: self.span(&part),
                     });
                 }
-                _ => command.connect = self.edges(&part)?,
+                _ => {
+                    command.connect = self.edges(&part)?;
+                    command.is_hidden = has(&part, Rule::hidden);
+                }
             }
         }
         Ok(command)
+    }
+
+    fn shaping(&self, clause: &Pair) -> Result<Shaping> {
+        let before = self.at_most_one(clause, Rule::before, "BEFORE")?;
+        let mut nearby =
+            children(clause).filter(|part| matches!(part.as_rule(), Rule::along | Rule::near));
+        let shaping = Shaping {
+            before: before.map(|before| self.before(&before)).transpose()?,
+            nearby: nearby
+                .next()
+                .map(|nearby| self.nearby(&nearby))
+                .transpose()?,
+        };
+        match nearby.next() {
+            Some(second) => Err(Diagnostic::at(
+                &self.span(&second),
+                "a FOR takes one FROM or one NEAR",
+            )),
+            None => Ok(shaping),
+        }
+    }
+
+    /// The variable or class that a pick starts from.
+    fn bound(&self, pair: &Pair) -> Result<Expr> {
+        let bound = children(pair)
+            .find(|part| matches!(part.as_rule(), Rule::variable | Rule::iri | Rule::prefixed));
+        self.expr(&bound.expect("the grammar gives this rule one"))
+    }
+
+    fn before(&self, pair: &Pair) -> Result<Before> {
+        let depth = self.at_most_one(pair, Rule::depth, "DEPTH")?;
+        Ok(Before {
+            node: self.bound(pair)?,
+            branching: match self.at_most_one(pair, Rule::branching, "BRANCHING")? {
+                Some(branching) => self.amount(&branching)?,
+                None => None,
+            },
+            depth: depth.map(|depth| self.expr(&last(&depth))).transpose()?,
+        })
+    }
+
+    fn nearby(&self, pair: &Pair) -> Result<Nearby> {
+        Ok(Nearby {
+            node: self.bound(pair)?,
+            share: child(pair, Rule::mostly)
+                .map(|mostly| self.expr(&last(&mostly)))
+                .transpose()?,
+            reach: match pair.as_rule() {
+                Rule::along => Reach::Along(self.expr(&last(pair))?),
+                _ => Reach::Community {
+                    sharing: self.optional(pair, Rule::path)?,
+                    size: self.optional(pair, Rule::expr)?,
+                },
+            },
+        })
     }
 
     fn members(&self, parent: &Pair) -> Result<Vec<Member>> {
@@ -279,6 +359,9 @@ impl Parser {
                         predicate: self.expr(&first(&objects))?,
                         object: self.expr(&first(&object))?,
                         by: self.by(&object)?,
+                        inverse: child(&object, Rule::inverse)
+                            .map(|inverse| self.name(&last(&inverse)))
+                            .transpose()?,
                     });
                 }
             }
@@ -286,7 +369,11 @@ impl Parser {
         Ok(edges)
     }
 
-    fn tune(&self, pair: &Pair) -> Result<Tune> {
+    fn tune(&mut self, pair: &Pair) -> Result<Tune> {
+        let count = self
+            .at_most_one(pair, Rule::COUNT, "COUNT")?
+            .and(child(pair, Rule::expr).or(child(pair, Rule::EACH)));
+        let entry = child(pair, Rule::identity).or(child(pair, Rule::setting));
         let mut names = self.names(pair)?.into_iter();
         let kind = names.next().expect("the grammar gives TUNE a name");
         Ok(Tune {
@@ -295,10 +382,8 @@ impl Parser {
                 .map(|a| self.name(&a))
                 .transpose()?
                 .or(names.next()),
-            count: self
-                .at_most_one(pair, Rule::expr, "COUNT")?
-                .map(|count| self.expr(&count))
-                .transpose()?,
+            entry: entry.map(|entry| self.entry(&entry)).transpose()?,
+            count: count.map(|count| self.expr(&count)).transpose()?,
             value: self
                 .at_most_one(pair, Rule::value, "VALUE")?
                 .map(|value| self.value(&value))

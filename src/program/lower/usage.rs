@@ -14,7 +14,7 @@ use super::lowering::Lowering;
 use crate::diagnostic::Diagnostic;
 use crate::plan::ast::{self, Lexeme, Name, Plan};
 use crate::program::command::{Command, Edge};
-use crate::program::kind::{IDENTITY, KindId};
+use crate::program::kind::KindId;
 use crate::program::tables::{TYPE, Tables};
 use crate::program::whole::Load;
 use crate::rdf::graph::Graph;
@@ -102,11 +102,7 @@ impl<'a> Usage<'a> {
             for class in &kinds[id].classes {
                 self.created_as.entry(class.clone()).or_default().push(id);
             }
-            for line in kinds[id]
-                .lines
-                .iter()
-                .filter(|line| line.predicate != IDENTITY)
-            {
+            for line in kinds[id].lines.iter().filter(|line| line.gives_triples()) {
                 self.note_triples(line.predicate, Some(&line.sampler), tables);
             }
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use crate::program::command::{Command, Reads};
-use crate::program::kind::IDENTITY;
+
 use crate::program::query::Survey;
 use crate::program::tables::{TYPE, Tables};
 use crate::program::whole::Program;
@@ -38,10 +38,14 @@ pub fn keep_what_is_read(program: &mut Program) {
                 .kinds
                 .iter()
                 .flat_map(|&kind| &program.kinds[kind].lines);
-            let made: BTreeSet<NameId> = lines.map(|line| line.predicate).chain([TYPE]).collect();
+            let made: BTreeSet<NameId> = lines
+                .filter(|line| line.gives_triples())
+                .map(|line| line.predicate)
+                .chain([TYPE])
+                .collect();
             create.kept = made
                 .into_iter()
-                .filter(|&predicate| predicate != IDENTITY && later.reads(predicate))
+                .filter(|&predicate| later.reads(predicate))
                 .collect();
         }
         let own = reads(command, &mut program.tables);

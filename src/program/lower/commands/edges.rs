@@ -71,6 +71,7 @@ impl Edges<'_, '_> {
             predicates,
             object,
             key: key.at(position as u64),
+            is_written: true,
             is_kept: false,
             may_repeat: true,
             span: edge.subject.span.to(&edge.object.span),

@@ -195,7 +195,8 @@ impl<'a> Commands<'a> {
                 scope: &scope,
                 command: &command,
             };
-            let edge = edges.edge(edge, key.named("edge"))?;
+            let mut edge = edges.edge(edge, key.named("edge"))?;
+            edge.is_written = !written.is_hidden;
             command.edges.push(edge);
         }
         command.bindings = scope

@@ -1,6 +1,6 @@
 //! Collects the entries of a kind from its own block and from those of the classes above it.
 //!
-//! The nearest `ID` counts, and a nearer line for a predicate replaces all farther ones.
+//! The nearest `ID`, `LOCALE` and `GRAPH` count, and a nearer line for a predicate replaces all farther ones.
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
@@ -8,7 +8,7 @@ use oxrdf::NamedNode;
 
 use super::lines::{Draft, Drafter};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::plan::ast::{self, Block, Branch, Commented, Entry, Sort, lines_of};
+use crate::plan::ast::{self, Block, Branch, Commented, Entry, Setting, Sort, lines_of};
 use crate::program::branches::{Guard, OneOf};
 use crate::program::kind::{Identity, LineId};
 use crate::program::lower::hierarchy::Hierarchy;
@@ -45,6 +45,9 @@ pub fn gather(
         choices: Vec::new(),
     };
     let identity = gathering.identity(&blocks, hierarchy.sort(name))?;
+    for setting in [Setting::Locale, Setting::Graph] {
+        gathering.setting(&blocks, setting)?;
+    }
     for (at, block) in blocks.iter().enumerate().rev() {
         gathering.block(block, None, &predicates(&blocks[..at]))?;
     }
@@ -99,6 +102,27 @@ impl Gathering<'_, '_> {
         Ok(identity.unwrap_or(Identity::Numbered))
     }
 
+    fn setting(&mut self, blocks: &[&Block], wanted: Setting) -> Result<()> {
+        for block in blocks {
+            let mut own = block.iter().filter_map(|entry| match &entry.node {
+                Entry::Setting(setting, value, span) if *setting == wanted => Some((value, span)),
+                _ => None,
+            });
+            let Some((value, span)) = own.next() else {
+                continue;
+            };
+            if let Some((_, again)) = own.next() {
+                return Err(Diagnostic::at(
+                    again,
+                    format!("this kind already has a {}", wanted.keyword()),
+                ));
+            }
+            self.drafts.push(self.drafter.setting(wanted, value, span)?);
+            break;
+        }
+        Ok(())
+    }
+
     /// Adds the lines of a block, but for those that a nearer class replaces.
     fn block(&mut self, block: &Block, guard: Option<Guard>, replaced: &[NamedNode]) -> Result<()> {
         for entry in block {
@@ -106,7 +130,14 @@ impl Gathering<'_, '_> {
                 Entry::Identity(_, span) if guard.is_some() => {
                     return Err(Diagnostic::at(span, "an ID cannot stand in a branch"));
                 }
-                Entry::Identity(..) => {}
+                Entry::Setting(setting, _, span) if guard.is_some() => {
+                    return Err(Diagnostic::at(
+                        span,
+                        format!("a {} cannot stand in a branch", setting.keyword()),
+                    )
+                    .help("compute it: `= IF(..., ..., ...)`"));
+                }
+                Entry::Identity(..) | Entry::Setting(..) => {}
                 Entry::Line(line) if replaced.contains(&line.predicate.iri) => {}
                 Entry::Line(line) => self.line(line, guard),
                 Entry::OneOf(branches) => {

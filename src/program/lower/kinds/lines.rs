@@ -4,10 +4,10 @@
 use oxrdf::NamedNode;
 
 use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::plan::ast::{self, Mode, Relation};
+use crate::plan::ast::{self, Mode, Relation, Setting};
 use crate::plan::expr::Expr;
 use crate::plan::print;
-use crate::program::kind::{IDENTITY, Line, Order, Unique};
+use crate::program::kind::{BRANCH, GRAPH, IDENTITY, LOCALE, Line, Order, Unique};
 use crate::program::lower::counts;
 use crate::program::lower::lowering::Lowering;
 use crate::program::lower::samplers::Samplers;
@@ -63,6 +63,14 @@ impl Drafter<'_, '_> {
         }
         draft.line.least = 1;
         Ok(draft)
+    }
+
+    pub fn setting(&mut self, setting: Setting, value: &ast::Value, span: &Span) -> Result<Draft> {
+        let predicate = match setting {
+            Setting::Locale => LOCALE,
+            Setting::Graph => GRAPH,
+        };
+        self.draft(predicate, setting.keyword(), Count::exactly(1), value, span)
     }
 
     pub fn line(&mut self, line: &ast::Line) -> Result<Draft> {
@@ -130,6 +138,7 @@ impl Drafter<'_, '_> {
         }
         let line = Line {
             predicate,
+            is_written: predicate < BRANCH && !value.is_hidden,
             guard: None,
             count,
             copies: None,
