@@ -13,11 +13,12 @@ from rdflib.term import Node
 
 MANIFEST = Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")
 TEST = Namespace("http://www.w3.org/ns/shacl-test#")
-CORE_TESTS = 98
+SUITES = {"w3c-shacl-core": 98, "w3c-shacl-sparql": 23}
 COMPARED = (
     SH.focusNode,
     SH.resultPath,
     SH.resultSeverity,
+    SH.sourceConstraint,
     SH.sourceConstraintComponent,
     SH.sourceShape,
     SH.value,
@@ -48,8 +49,13 @@ def reports_as_expected(manifest: Graph, test: Node, bench: Bench) -> None:
         url2pathname(urlparse(str(manifest.value(action, role))).path)
         for role in (TEST.dataGraph, TEST.shapesGraph)
     )
-    expected = results(manifest, manifest.value(test, MANIFEST.result))
     arguments = ("validate", data, "--shapes", shapes, "--report", "report.ttl")
+    outcome = manifest.value(test, MANIFEST.result)
+    if outcome == TEST.Failure:
+        said = bench.run(*arguments, status=2)
+        require("cannot be run" in said, f"it fails for another reason: {said}")
+        return
+    expected = results(manifest, outcome)
     bench.run(*arguments, status=1 if expected else 0)
     report = bench.graph("report.ttl")
     found = results(report, report.value(None, RDF.type, SH.ValidationReport))
@@ -62,15 +68,20 @@ def is_refused(shapes: Path, bench: Bench) -> None:
     require(not any(bench.folder.iterdir()), "it leaves a file behind")
 
 
-def checks(shared: Path, _is_full: bool) -> Iterator[Check]:
+def suite(folder: Path, size: int) -> Iterator[Check]:
     tests = 0
-    for path in sorted((shared / "suites" / "w3c-shacl-core").rglob("*.ttl")):
+    for path in sorted(folder.rglob("*.ttl")):
         manifest = Graph().parse(path)
         for test in manifest.subjects(RDF.type, TEST.Validate):
             tests += 1
             name = f"{path.parent.name}/{path.name}"
             yield name, partial(reports_as_expected, manifest, test)
-    yield "the suite", lambda _: require(tests == CORE_TESTS, f"{tests} tests")
+    yield folder.name, lambda _: require(tests == size, f"{tests} tests")
+
+
+def checks(shared: Path, _is_full: bool) -> Iterator[Check]:
+    for name, size in SUITES.items():
+        yield from suite(shared / "suites" / name, size)
     for shapes in sorted((shared / "shapes" / "impossible").glob("*.ttl")):
         yield shapes.name, partial(is_refused, shapes)
 

@@ -1,6 +1,8 @@
 """Compare the results of `validate` with those of TopBraid SHACL."""
 
+import importlib
 import random
+import sys
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
@@ -33,6 +35,10 @@ NUMBERS = """-0.00000000000000000000001 0 0.09999999999999999999 0.1 1 1.0000000
     1000000000000000000000.5 1000000000000000000000000000000000000000001
     1000000000000000000000000000000000000000002"""
 
+# The published sets with SPARQL constraints or targets.
+QUICK_SETS = ["cgmes-ssh", "databus", "geosparql", "rocrate11", "skos"]
+SLOW_SETS = ["cgmes-eq-all", "era-rinf", "ids", "s223", "tern-condition"]
+
 Result = tuple[Node | None, ...]
 
 
@@ -44,7 +50,11 @@ def results(report: Graph) -> set[Result]:
         value = report.value(result, name)
         return EX.blank if isinstance(value, BNode) else value
 
-    found = report.objects(None, SH.result)
+    def is_about_data(result: Node) -> bool:
+        message = str(report.value(result, SH.resultMessage))
+        return not message.startswith("Failed to create validator")
+
+    found = filter(is_about_data, report.objects(None, SH.result))
     return {tuple(field(result, name) for name in fields) for result in found}
 
 
@@ -100,12 +110,32 @@ def damage_agrees(files: list[Path], bench: Bench) -> str:
     return require_agreement(damaged(bench.graph("good.nt")), shapes, bench)
 
 
-def checks(shared: Path, _is_full: bool) -> Iterator[Check]:
+def queries_agree(folder: Path, tools: Path, bench: Bench) -> str:
+    """On data that was generated without the SPARQL constraints, and so breaks them."""
+    sys.path.append(str(tools))
+    shapes = importlib.import_module("judge_full").load(sorted(folder.glob("*.ttl")))
+    # Some published patterns are no regular expressions to Java.
+    shapes.remove((None, SH.pattern, None))
+    # It assigns a variable that it groups by, which Jena allows. graphplan names it as not run.
+    for shape, query in list(shapes.subject_objects(SH.sparql)):
+        if str(shape).endswith("maximumSections-numberOfInstances"):
+            shapes.remove((shape, SH.sparql, query))
+    core = shapes + Graph()
+    core.remove((None, SH.sparql, None))
+    core.serialize(bench.folder / "core.nt", format="nt", encoding="utf-8")
+    bench.run("run", "core.nt", "--skip-impossible", "--scale", "4", "-o", "good.nt")
+    return require_agreement(damaged(bench.graph("good.nt")), shapes, bench)
+
+
+def checks(shared: Path, is_full: bool) -> Iterator[Check]:
     yield "values", values_agree
     for path in (PROJECT / "examples/people.ttl", PROJECT / "tests/shapes/core.ttl"):
         yield path.name, partial(damage_agrees, [path])
     files = sorted((shared / "wild" / "shapes" / "core-person").glob("*.ttl"))
     yield "core-person", partial(damage_agrees, files)
+    for name in QUICK_SETS + SLOW_SETS * is_full:
+        folder = shared / "wild" / "shapes" / name
+        yield name, partial(queries_agree, folder, shared / "tools")
 
 
 if __name__ == "__main__":

@@ -26,5 +26,7 @@ mod saved_files;
 mod shape_corners;
 mod shape_links;
 mod shapes;
+mod sparql_generation;
+mod sparql_validation;
 mod tuning;
 mod validation;

@@ -151,8 +151,12 @@ impl Validation {
 fn nothing_in_focus(shapes: &Shapes) -> Diagnostic {
     let warning =
         Diagnostic::warning("no shape has a focus node in this data, so nothing was checked");
-    match shapes.all.iter().flat_map(|shape| &shape.targets).next() {
-        Some((_, span)) => warning
+    let mut places = shapes.all.iter().flat_map(|shape| {
+        let selections = shape.selections.iter().map(|(_, span)| span);
+        shape.targets.iter().map(|(_, span)| span).chain(selections)
+    });
+    match places.next() {
+        Some(span) => warning
             .label(span, "this selects nothing")
             .help("compare the shapes' targets with the data's types"),
         None => warning

@@ -2,7 +2,7 @@
 
 use oxrdf::vocab::rdf;
 
-use super::solve::{Part, Solution, title};
+use super::solve::{Part, Solution};
 use super::theory::{Theory, bans};
 use crate::shacl::model::{Check, ShapeId, Step};
 use crate::shacl::notices::Notices;
@@ -13,7 +13,7 @@ pub fn advise(solution: &Solution, notices: &mut Notices) {
         notices.add(
             "without a target, and left out since no node can be found",
             &clash.reason,
-            title(shapes, *shape),
+            shapes.title(*shape),
             clash.places(shapes, *shape),
         );
     }
@@ -21,7 +21,7 @@ pub fn advise(solution: &Solution, notices: &mut Notices) {
         notices.add(
             "these shapes forbid the class that they target, and so have no focus node",
             "no instance of that class is generated",
-            format!("{} for {}", title(shapes, ban), shapes.prefixes.iri(*class)),
+            format!("{} for {}", shapes.title(ban), shapes.prefixes.iri(*class)),
             [shapes.all[ban].span.clone()],
         );
     }
@@ -48,7 +48,7 @@ fn note_left_out(theory: &Theory, part: &Part, notices: &mut Notices) {
             notices.add(
                 "optional, and left out since no value can be found",
                 &clash.reason,
-                title(shapes, shape),
+                shapes.title(shape),
                 clash.places(shapes, shape),
             );
         }
@@ -68,7 +68,7 @@ fn note_vacuous_branches(theory: &Theory, notices: &mut Notices) {
                 notices.add(
                     "several branches of this sh:xone hold for a node without any of their properties, so each node must break all but one on purpose",
                     "you probably meant `sh:minCount 1` on the properties of each branch; as it is, the data has odd values, such as a number for a name",
-                    title(theory.shapes, id),
+                    theory.shapes.title(id),
                     [constraint.span.clone()],
                 );
             }

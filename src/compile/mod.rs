@@ -2,8 +2,9 @@
 //!
 //! There are three phases, and each reads only what the one before it returns: `theory` restates
 //! the shapes as formulas, `solve` finds a blueprint for each sort of node, and `layout` sizes the
-//! populations and writes the plan. Only this file and `rounds` run a phase twice. A small run is validated at
-//! the end, as a safety net.
+//! populations and writes the plan. Only this file and `rounds` run a phase twice. The phases see
+//! queries only as their translations. A small run is validated at the end, against the shapes as
+//! they were written.
 
 mod advice;
 mod layout;
@@ -26,12 +27,17 @@ use crate::plan::ast::{Plan, Statement};
 use crate::plan::parse::parse;
 use crate::rdf::graph::{Graph, reachable};
 use crate::rdf::read::read_data;
-use crate::shacl::model::{Check, ShapeId, Shapes, Test};
+use crate::shacl::model::{Check, ShapeId, Test};
 use crate::shacl::notices::Notices;
 use crate::shacl::read::require_shapes;
+use crate::shacl::translate::{Part, Translation};
 use rounds::{Rounds, Settled};
-use solve::{Clash, Existing, Failure, failures, title};
+use sample::Sample;
+use solve::{Clash, Existing, Failure, failures};
 use theory::{Caution, ConstraintId, Theory};
+
+/// How often remedies are applied for what a sample breaks. One may uncover the next.
+const REMEDY_ROUNDS: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options<'a> {
@@ -56,37 +62,55 @@ pub(crate) fn compile(
         _ => Some(read_data(data, warnings)?),
     };
     let mut compiler = Compiler {
-        shapes,
+        translation: Translation::new(&shapes, existing.as_ref()),
         options,
         existing: Existing(existing),
         dropped: IndexSet::new(),
     };
     let mut notices = Notices::default();
-    let Attempt {
-        mut plan,
-        advice,
-        impossible,
-    } = compiler.plan(&mut notices)?;
+    let mut rounds_left = REMEDY_ROUNDS;
+    loop {
+        let attempt = compiler.plan(&mut notices)?;
+        let plan = finished(attempt.plan, data)?;
+        let sample = Sample::of(&plan, &shapes)?;
+        let broken = sample.as_ref().map(Sample::broken).unwrap_or_default();
+        if rounds_left > 0 && broken.iter().any(|&id| compiler.translation.has_remedy(id)) {
+            compiler.translation.apply_remedies(broken);
+            rounds_left -= 1;
+            continue;
+        }
+        for error in failures::by_cause(&attempt.impossible, &compiler.translation.shapes) {
+            warnings.push(error.into_warning().context("left out"));
+        }
+        warnings.extend(notices.into_warnings());
+        warnings.extend(attempt.advice.into_warnings());
+        if let Some(sample) = &sample {
+            warnings.extend(sample.failures(&compiler.dropped));
+            warnings.extend(sample.idle_targets());
+        }
+        warnings.extend(sample::reservations(
+            &shapes,
+            &compiler.translation,
+            sample.as_ref(),
+        ));
+        return Ok(plan);
+    }
+}
+
+fn finished(mut plan: Plan, data: &[PathBuf]) -> Result<Plan> {
     let loads = data.iter().map(|path| Statement::Load {
         path: path.to_string_lossy().into(),
         is_written: true,
         span: Default::default(),
     });
     plan.items.splice(1..1, loads.map(Into::into));
-    for error in failures::by_cause(&impossible, &compiler.shapes) {
-        warnings.push(error.into_warning().context("left out"));
-    }
-    warnings.extend(notices.into_warnings());
-    warnings.extend(advice.into_warnings());
     // Reading the text back makes sure that nothing runs which could not be saved and edited.
     let text = Source::new("the compiled plan", plan.to_string());
-    let plan = parse(&text, &Plan::default())?;
-    warnings.extend(sample::check(&plan, &compiler.shapes, &compiler.dropped)?);
-    Ok(plan)
+    parse(&text, &Plan::default())
 }
 
 struct Compiler<'o> {
-    shapes: Shapes,
+    translation: Translation,
     options: Options<'o>,
     existing: Existing,
     /// The shapes of severity Warning or Info that had to give way.
@@ -120,17 +144,19 @@ impl Compiler<'_> {
                 .clone()
                 .find_map(|clash| self.unreadable_pattern(clash))
             {
-                let shape = &mut self.shapes.all[pattern.shape];
+                let shape = &mut self.translation.shapes.all[pattern.shape];
                 shape.constraints.remove(pattern.position);
                 shape.is_partial = true;
+            } else if let yielding @ [_, ..] = &self.yielding_translations(&outcome)[..] {
+                self.translation.withdraw(yielding);
             } else if let Some((soft, clash)) =
                 clashes.find_map(|clash| Some((self.soft_shape(clash)?, clash)))
             {
                 notices.add(
                     "these shapes of severity Warning or Info clash with others, and are not met",
                     "validation will report them, but no violation",
-                    title(&self.shapes, soft),
-                    clash.places(&self.shapes, soft),
+                    self.translation.shapes.title(soft),
+                    clash.places(&self.translation.shapes, soft),
                 );
                 self.dropped.insert(soft);
             } else {
@@ -141,10 +167,22 @@ impl Compiler<'_> {
                     {
                         Ok(attempt)
                     }
-                    _ => Err(failures::refusal(failures_of(&outcome), &self.shapes)),
+                    _ => Err(failures::refusal(
+                        failures_of(&outcome),
+                        &self.translation.shapes,
+                    )),
                 };
             }
         }
+    }
+
+    /// For each clash that has one, a translation that may give way.
+    fn yielding_translations(&self, outcome: &Outcome) -> Vec<Part> {
+        let in_clash = |failure: &Failure| {
+            let shapes = Vec::from_iter(failure.clash.origins.iter().map(|origin| origin.shape));
+            self.translation.yielding(&shapes)
+        };
+        failures_of(outcome).iter().filter_map(in_clash).collect()
     }
 
     /// Values on which validators disagree are used only where they make something possible.
@@ -152,7 +190,7 @@ impl Compiler<'_> {
         let cautious = self.attempt(Caution::AvoidDisputed);
         let compares = |id: &ConstraintId| {
             matches!(
-                id.get(&self.shapes).check,
+                id.get(&self.translation.shapes).check,
                 Check::Test(Test::Range(..)) | Check::Pair(..)
             )
         };
@@ -171,7 +209,8 @@ impl Compiler<'_> {
     }
 
     fn attempt(&self, caution: Caution) -> Outcome {
-        let theory = Theory::new(&self.shapes, self.options.fill, caution, &self.dropped);
+        let shapes = &self.translation.shapes;
+        let theory = Theory::new(shapes, self.options.fill, caution, &self.dropped);
         let Settled {
             solution,
             plan,
@@ -199,7 +238,7 @@ impl Compiler<'_> {
             .origins
             .iter()
             .copied()
-            .find(|id| match &id.get(&self.shapes).check {
+            .find(|id| match &id.get(&self.translation.shapes).check {
                 Check::Test(Test::Pattern(pattern)) => pattern.unreadable().is_some(),
                 _ => false,
             })
@@ -207,7 +246,7 @@ impl Compiler<'_> {
 
     /// A shape that may give way, and that has a clashing constraint or leads to one.
     fn soft_shape(&self, clash: &Clash) -> Option<ShapeId> {
-        let all = &self.shapes.all;
+        let all = &self.translation.shapes.all;
         let may_give_way = |id: &ShapeId| all[*id].is_soft() && !self.dropped.contains(id);
         let clashing = || clash.origins.iter().map(|origin| origin.shape);
         let leads_to_clash = |&id: &ShapeId| {

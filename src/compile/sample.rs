@@ -1,61 +1,196 @@
-//! The safety net: a small run of the plan, judged by the validator and not by the compiler.
+//! Runs a plan at a small scale and validates the result against the shapes as they were written.
+//!
+//! For Core this is a safety net. For a query outside the fragment it is all that is known, so
+//! each of those is named, with what the sample shows.
 
 use indexmap::IndexSet;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::engine::specimen::Specimen;
 use crate::plan::ast::Plan;
 use crate::program::lower::lower;
 use crate::program::optimize::{Cache, optimize};
-use crate::shacl::model::{ShapeId, Shapes};
+use crate::rdf::graph::Graph;
+use crate::shacl::model::{Check, ConstraintId, ShapeId, Shapes};
 use crate::shacl::report::Report;
-use crate::shacl::validate::validate;
+use crate::shacl::translate::{Status, Translation};
+use crate::shacl::validate::{Finding, Outcome, validate_sample};
 
-/// The scale of the run, and the most that it may write.
-const SCALE: f64 = 5.0;
+/// The first scale whose run fits is used. Queries may fail for few nodes, so they get more.
+const SCALES: [f64; 3] = [20.0, 5.0, 1.0];
 const MOST_BYTES: usize = 16 << 20;
-const MOST_WARNINGS: usize = 10;
 
-/// Names each constraint that the sample does not meet, but for those of the `dropped` shapes.
-pub fn check(plan: &Plan, shapes: &Shapes, dropped: &IndexSet<ShapeId>) -> Result<Vec<Diagnostic>> {
-    let failed = |error: Diagnostic| error.context("the plan for these shapes cannot run");
-    let Some(mut specimen) = draw(plan).map_err(failed)? else {
-        return Ok(Vec::new());
-    };
-    let mut outcome = validate(shapes, &mut specimen.graph);
-    outcome
-        .findings
-        .retain(|finding| !dropped.contains(&finding.shape));
-    let report = Report {
-        shapes,
-        data: &specimen.graph,
-        outcome: &outcome,
-    };
-    let warning = |group: &Vec<_>| {
-        report
-            .describe(group)
-            .into_warning()
-            .context("the data will not conform; in a sample")
-    };
-    Ok(report
-        .groups()
-        .iter()
-        .take(MOST_WARNINGS)
-        .map(warning)
-        .collect())
+/// How many constraints of Core are shown, and how many names one warning lists.
+const MOST_SHOWN: usize = 10;
+const MOST_LISTED: usize = 50;
+
+pub struct Sample<'a> {
+    shapes: &'a Shapes,
+    data: Graph,
+    outcome: Outcome,
 }
 
-/// `None` if even the smallest run is too large.
-fn draw(plan: &Plan) -> Result<Option<Specimen>> {
-    let run = |scale| {
-        let program = lower(plan, Some(scale), 0, &mut Vec::new())?;
-        Specimen::new(optimize(program, Cache::Smart), MOST_BYTES)
-    };
-    // A plan of fixed nodes alone has no scale, and a huge one or one with few unique values only a small one.
-    if plan.uses_scale()
-        && let Ok(Some(specimen)) = run(SCALE)
-    {
-        return Ok(Some(specimen));
+impl<'a> Sample<'a> {
+    /// `None` if even the smallest run is too large.
+    pub fn of(plan: &Plan, shapes: &'a Shapes) -> Result<Option<Self>> {
+        // A plan of fixed nodes has no scale, and one with few unique values only a small one.
+        let scales = match (plan.uses_scale(), shapes.has_queries()) {
+            (false, _) => &SCALES[2..],
+            (true, false) => &SCALES[1..],
+            (true, true) => &SCALES[..],
+        };
+        let mut specimen = Ok(None);
+        for &scale in scales {
+            let program = lower(plan, Some(scale), 0, &mut Vec::new());
+            specimen = program.and_then(|it| Specimen::new(optimize(it, Cache::Smart), MOST_BYTES));
+            if matches!(specimen, Ok(Some(_))) {
+                break;
+            }
+        }
+        let failed = |error: Diagnostic| error.context("the plan for these shapes cannot run");
+        Ok(specimen.map_err(failed)?.map(|specimen| {
+            let mut data = specimen.graph;
+            let outcome = validate_sample(shapes, &mut data);
+            Self {
+                shapes,
+                data,
+                outcome,
+            }
+        }))
     }
-    run(1.0)
+
+    pub fn broken(&self) -> IndexSet<ConstraintId> {
+        let causes = self.outcome.causes.values().flatten();
+        let mut broken: IndexSet<_> = causes
+            .chain(&self.outcome.findings)
+            .map(Finding::id)
+            .collect();
+        broken.sort_unstable();
+        broken
+    }
+
+    /// One for each constraint that fails, but for the shapes that have given way.
+    pub fn failures(&self, dropped: &IndexSet<ShapeId>) -> Vec<Diagnostic> {
+        let report = Report {
+            shapes: self.shapes,
+            data: &self.data,
+            outcome: &self.outcome,
+        };
+        let mut warnings = Vec::new();
+        let mut of_core = 0;
+        for group in report.groups() {
+            if dropped.contains(&group[0].shape) {
+                continue;
+            }
+            let context = match self.outcome.trials.get(&group[0].id()) {
+                Some(trials) => {
+                    let failing: IndexSet<_> = group.iter().map(|finding| finding.focus).collect();
+                    let share = (100 * failing.len()).div_ceil(trials.focus_nodes);
+                    let all = trials.focus_nodes;
+                    format!(
+                        "the data will not conform; for {share}% of the {all} focus nodes of a sample"
+                    )
+                }
+                None if of_core == MOST_SHOWN => continue,
+                None => {
+                    of_core += 1;
+                    "the data will not conform; in a sample".into()
+                }
+            };
+            warnings.push(report.describe(&group).into_warning().context(context));
+        }
+        warnings
+    }
+
+    pub fn idle_targets(&self) -> Vec<Diagnostic> {
+        let places = self.outcome.idle_selections.iter().map(|&(shape, at)| {
+            let (_, span) = &self.shapes.all[shape].selections[at];
+            (self.shapes.title(shape), span)
+        });
+        let message = "the targets of these shapes select no node of a sample";
+        listing(message, "so the data does not try them", places.collect())
+    }
+}
+
+/// What can be said of a query that the plan does not meet by construction.
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    Avoided,
+    Vacuous,
+    Lucky,
+    Unknown,
+}
+
+impl Standing {
+    const ALL: [Self; 4] = [Self::Unknown, Self::Lucky, Self::Avoided, Self::Vacuous];
+
+    fn wording(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Avoided => (
+                "these constraints are met only by leaving out what would set them off",
+                "to have such data too, add it to the plan and try it with `graphplan check --shapes`",
+            ),
+            Self::Vacuous => (
+                "these constraints hold in a sample only because nothing matches their patterns",
+                "the compiler cannot meet what they say; they will matter if you add such data",
+            ),
+            Self::Lucky => (
+                "these constraints hold in a sample, but nothing in the plan makes sure of that",
+                "a larger run may break them; `graphplan validate` tells",
+            ),
+            Self::Unknown => (
+                "these constraints are not met by the plan, and could not be tried on a sample",
+                "`graphplan validate` tells whether the data breaks them",
+            ),
+        }
+    }
+}
+
+/// Names the queries that are neither met by construction nor broken in the sample.
+pub fn reservations(
+    shapes: &Shapes,
+    translation: &Translation,
+    sample: Option<&Sample>,
+) -> Vec<Diagnostic> {
+    let broken = sample.map(Sample::broken).unwrap_or_default();
+    let standing = |id: ConstraintId, status| match (status, sample) {
+        (Status::Met, _) => None,
+        _ if broken.contains(&id) => None,
+        (Status::Avoided, _) => Some(Standing::Avoided),
+        (Status::Open, Some(sample)) if !sample.outcome.undecided.contains_key(&id) => {
+            let trials = sample.outcome.trials.get(&id);
+            let is_query = matches!(id.get(shapes).check, Check::Sparql(_));
+            let has_match = !is_query || trials.is_some_and(|trials| trials.has_match);
+            Some(if has_match {
+                Standing::Lucky
+            } else {
+                Standing::Vacuous
+            })
+        }
+        (Status::Open, _) => Some(Standing::Unknown),
+    };
+    let mut warnings = Vec::new();
+    for wanted in Standing::ALL {
+        let alike = translation
+            .statuses()
+            .filter(|&(id, it)| standing(id, it) == Some(wanted));
+        let places = alike.map(|(id, _)| (shapes.constraint_title(id), &id.get(shapes).span));
+        let (message, help) = wanted.wording();
+        warnings.extend(listing(message, help, places.collect()));
+    }
+    warnings
+}
+
+/// A line for each subject, in as many warnings as that takes.
+fn listing(message: &str, help: &str, places: Vec<(String, &Span)>) -> Vec<Diagnostic> {
+    let warning = |places: &[(String, &Span)]| {
+        let mut text = format!("{message}:");
+        for (title, span) in places {
+            text += &format!("\n{}: {title}", span.place());
+        }
+        Diagnostic::warning(text)
+            .label(places[0].1, "the first")
+            .help(help)
+    };
+    places.chunks(MOST_LISTED).map(warning).collect()
 }

@@ -78,7 +78,14 @@ impl Diagnostic {
         if quoted.is_some_and(|own| !Arc::ptr_eq(&own.inner().0, source)) {
             let mut elsewhere = Self::error("see also");
             elsewhere.0.severity = Severity::Advice;
-            self.0.related.push(elsewhere.label(span, text));
+            let elsewhere = elsewhere.label(span, text);
+            let is_same = |known: &Self| {
+                known.0.first_place == elsewhere.0.first_place
+                    && known.0.labels == elsewhere.0.labels
+            };
+            if !self.0.related.iter().any(is_same) {
+                self.0.related.push(elsewhere);
+            }
         } else {
             self.0.source = Some(NamedSource::new(&source.name, SourceText(source.clone())));
             let label = LabeledSpan::at(

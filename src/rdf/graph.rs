@@ -52,6 +52,7 @@ impl GraphBuilder {
         let by_object = Index::new(&facts, OBJECT, terms.len());
         Graph {
             terms,
+            declared_prefixes: prefixes.clone(),
             prefixes,
             facts,
             spans,
@@ -121,7 +122,10 @@ impl Index {
 pub struct Graph {
     /// Terms may be added later; they are in no fact.
     pub terms: Terms,
+    /// For showing terms. Customary ones may be added.
     pub prefixes: Prefixes,
+    /// Only those of the files.
+    pub declared_prefixes: Prefixes,
     facts: Vec<Fact>,
     spans: Vec<Span>,
     by_subject: Index,
@@ -245,6 +249,11 @@ impl Graph {
             .into_iter()
             .flat_map(|class| self.subjects(rdf::TYPE, class))
             .collect()
+    }
+
+    /// `None` if it is no well-formed RDF list.
+    pub fn members(&self, head: TermId) -> Option<Vec<TermId>> {
+        self.list(head, &Span::default()).ok()
     }
 
     /// The members of the RDF list at `head`, which was written at `span`.

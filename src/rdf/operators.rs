@@ -63,7 +63,7 @@ fn boolean(value: bool) -> Term {
     Literal::from(value).into()
 }
 
-fn add(a: &Term, b: &Term) -> Option<Term> {
+pub fn add(a: &Term, b: &Term) -> Option<Term> {
     let sum = |a, b| arithmetic(a, b, i128::checked_add, Optimized::Add);
     sum(a, b).or_else(|| sum(b, a))
 }

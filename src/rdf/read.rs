@@ -56,9 +56,10 @@ pub fn read_located(inputs: impl IntoIterator<Item = Input>) -> Result<Graph> {
 }
 
 impl Reader {
-    fn finish(mut self) -> Graph {
-        self.graph.prefixes = self.graph.prefixes.with_well_known();
-        self.graph.finish()
+    fn finish(self) -> Graph {
+        let mut graph = self.graph.finish();
+        graph.prefixes = graph.prefixes.with_well_known();
+        graph
     }
 
     fn stream(&mut self, input: Input) -> Result<()> {

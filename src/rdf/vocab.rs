@@ -7,6 +7,7 @@ pub const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 pub const OWL: &str = "http://www.w3.org/2002/07/owl#";
 pub const SH: &str = "http://www.w3.org/ns/shacl#";
+pub const DASH: &str = "http://datashapes.org/dash#";
 pub const GEO: &str = "http://www.opengis.net/ont/geosparql#";
 
 /// Where new and relative IRIs go without a `BASE`. Never the file's own location, which would
@@ -42,6 +43,13 @@ pub const WELL_KNOWN: [(&str, &str); 20] = [
 
 pub fn term(namespace: &str, local: &str) -> NamedNode {
     NamedNode::new_unchecked(format!("{namespace}{local}"))
+}
+
+/// The constraint component that is named after its parameter.
+pub fn component(namespace: &str, parameter: &str) -> NamedNode {
+    let (initial, rest) = parameter.split_at(1);
+    let initial = initial.to_uppercase();
+    term(namespace, &format!("{initial}{rest}ConstraintComponent"))
 }
 
 /// Splits after the last `#`, `/` or `:` that has something behind it.

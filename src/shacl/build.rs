@@ -27,10 +27,9 @@ impl Shapes {
     }
 
     pub fn constrain(&mut self, shape: ShapeId, checks: impl IntoIterator<Item = Check>) {
-        let constraints = checks.into_iter().map(|check| Constraint {
-            check,
-            span: Span::default(),
-        });
+        let constraints = checks
+            .into_iter()
+            .map(|check| Constraint::new(check, Span::default()));
         self.all[shape].constraints.extend(constraints);
     }
 

@@ -1,15 +1,14 @@
 //! Validation results for people, grouped by constraint, and as SHACL's report graph.
 
 use indexmap::IndexMap;
-use oxrdf::Term;
+use oxrdf::{Literal, Term};
 use rustc_hash::FxHashSet;
 
-use super::model::{Check, Constraint, Path, Shapes};
+use super::model::{Check, Constraint, Path, Shapes, is_soft};
 use super::validate::{Finding, Goal, Outcome};
 use crate::diagnostic::Diagnostic;
 use crate::rdf::graph::Graph;
 use crate::rdf::prefixes::{Prefixes, quoted};
-use crate::rdf::terms::TermId;
 use crate::rdf::vocab::{self, RDFS, SH};
 
 /// How many nodes are shown for each constraint, and how many causes for each node.
@@ -48,11 +47,12 @@ impl<'a> Report<'a> {
     }
 
     pub fn is_soft(self, finding: &Finding) -> bool {
-        self.shapes.all[finding.shape].is_soft()
+        is_soft(self.shapes.severity(finding.id()))
     }
 
     pub fn result_path(self, finding: &Finding) -> Option<Path> {
-        match finding.predicate.and_then(|it| self.data.iri(it)) {
+        let answered = finding.answer.as_ref().and_then(|it| it.path.as_ref());
+        match answered.or(finding.predicate.and_then(|it| self.data.iri(it))) {
             Some(predicate) => Some(Path::Predicate(predicate.clone())),
             None => self.shapes.all[finding.shape].path.clone(),
         }
@@ -65,7 +65,7 @@ impl<'a> Report<'a> {
             1 => "once".into(),
             count => format!("{count} times"),
         };
-        let mut lines = Vec::from_iter(self.message(first).map(str::to_owned));
+        let mut lines = Vec::from_iter(self.message(first));
         for finding in group.iter().take(EXAMPLES) {
             lines.push(self.example(finding));
             let causes = self.root_causes(finding);
@@ -89,36 +89,63 @@ impl<'a> Report<'a> {
         failure
     }
 
-    /// One warning for each constraint that could not be decided.
-    pub fn undecided(self) -> impl Iterator<Item = Diagnostic> {
-        self.outcome.undecided.iter().map(|(&(shape, at), reason)| {
-            let constraint = &self.shapes.all[shape].constraints[at];
-            let name = constraint.check.name();
-            Diagnostic::warning(format!("this sh:{name} could not be checked: {reason}"))
-                .label(&constraint.span, "here")
-        })
+    /// One warning for each constraint or target that could not be decided.
+    pub fn undecided(self) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        for (&id, reason) in &self.outcome.undecided {
+            let constraint = id.get(self.shapes);
+            let message = format!("this {} could not be checked: {reason}", constraint.name());
+            warnings.push(Diagnostic::at(&constraint.span, message).into_warning());
+        }
+        for (&(shape, at), reason) in &self.outcome.failed_selections {
+            let (_, span) = &self.shapes.all[shape].selections[at];
+            let message = format!("this target could not be run: {reason}");
+            warnings.push(Diagnostic::at(span, message).into_warning());
+        }
+        warnings
     }
 
     fn constraint(self, finding: &Finding) -> &'a Constraint {
-        &self.shapes.all[finding.shape].constraints[finding.constraint]
+        finding.id().get(self.shapes)
     }
 
-    fn message(self, finding: &Finding) -> Option<&'a str> {
-        let messages = &self.shapes.all[finding.shape].messages;
-        messages.first().map(|message| message.value())
+    fn messages<'f>(self, finding: &'f Finding) -> &'f [Literal]
+    where
+        'a: 'f,
+    {
+        match &finding.answer {
+            Some(answer) => &answer.messages,
+            None => &self.shapes.all[finding.shape].messages,
+        }
+    }
+
+    fn message(self, finding: &Finding) -> Option<String> {
+        let message = self.messages(finding).first()?;
+        Some(message.value().trim().to_owned())
+    }
+
+    fn value<'f>(self, finding: &'f Finding) -> Option<&'f Term>
+    where
+        'a: 'f,
+    {
+        match &finding.answer {
+            Some(answer) => answer.value.as_ref(),
+            None => finding.value.map(|value| &self.data.terms[value]),
+        }
     }
 
     /// `sh:minCount on ex:zip`
     fn title(self, finding: &Finding) -> String {
-        let name = self.constraint(finding).check.name();
+        let name = self.constraint(finding).name();
         match self.result_path(finding) {
-            Some(path) => format!("sh:{name} on {}", path.show(&self.shapes.prefixes)),
-            None => format!("sh:{name}"),
+            _ if finding.answer.is_some() => self.shapes.constraint_title(finding.id()),
+            Some(path) => format!("{name} on {}", path.show(&self.shapes.prefixes)),
+            None => name,
         }
     }
 
-    fn shortened(self, term: TermId) -> String {
-        let mut text = self.data.show(term);
+    fn shortened(self, term: &Term) -> String {
+        let mut text = self.data.prefixes.term(term);
         if text.len() > LONGEST_VALUE {
             text.truncate(text.floor_char_boundary(LONGEST_VALUE - 3));
             text += "...";
@@ -128,12 +155,12 @@ impl<'a> Report<'a> {
 
     /// `ex:a has 3`
     fn example(self, finding: &Finding) -> String {
-        let focus = self.shortened(finding.focus);
-        match finding.value {
-            Some(value) if value != finding.focus => {
-                format!("{focus} has {}", self.shortened(value))
+        let focus = &self.data.terms[finding.focus];
+        match self.value(finding) {
+            Some(value) if value != focus => {
+                format!("{} has {}", self.shortened(focus), self.shortened(value))
             }
-            _ => focus,
+            _ => self.shortened(focus),
         }
     }
 
@@ -151,7 +178,7 @@ impl<'a> Report<'a> {
 
     /// The results inside the shapes that a finding's constraint refers to, but for goals `seen`.
     fn details(self, finding: &Finding, seen: &mut FxHashSet<Goal>) -> Vec<&'a Finding> {
-        let goals = finding.inner_goals(self.shapes);
+        let goals = finding.inner_goals(self.shapes, self.data);
         let results_of = |goal: &Goal| &self.outcome.causes[goal];
         let is_xone = matches!(self.constraint(finding).check, Check::Xone(_));
         // Where too many branches hold, the faults of the others are beside the point.
@@ -219,23 +246,29 @@ impl<'a> Report<'a> {
     /// The properties of a result, by their local names.
     fn fields(self, finding: &Finding, prefixes: &Prefixes) -> Vec<(&'static str, String)> {
         let shape = &self.shapes.all[finding.shape];
-        let term = |id| prefixes.term(&self.data.terms[id]);
-        let mut fields = vec![("focusNode", term(finding.focus))];
+        let mut fields = vec![("focusNode", prefixes.term(&self.data.terms[finding.focus]))];
         if let Some(path) = self.result_path(finding) {
             fields.push(("resultPath", path.turtle(prefixes)));
         }
-        if let Some(value) = finding.value {
-            fields.push(("value", term(value)));
+        if let Some(value) = self.value(finding) {
+            fields.push(("value", prefixes.term(value)));
         }
-        let component = self.constraint(finding).check.component();
+        let component = self.constraint(finding).component();
         let source = match &shape.node {
             Term::BlankNode(node) => format!("_:shape_{}", node.as_str()),
             named => prefixes.term(named),
         };
-        fields.push(("resultSeverity", prefixes.iri(&shape.severity)));
+        fields.push((
+            "resultSeverity",
+            prefixes.iri(self.shapes.severity(finding.id())),
+        ));
         fields.push(("sourceConstraintComponent", prefixes.iri(&component)));
         fields.push(("sourceShape", source));
-        for message in &shape.messages {
+        let extension = self.constraint(finding).extension.as_ref();
+        if let Some(source) = extension.and_then(|it| it.source.as_ref()) {
+            fields.push(("sourceConstraint", prefixes.term(source)));
+        }
+        for message in self.messages(finding) {
             fields.push(("resultMessage", prefixes.term(message)));
         }
         fields

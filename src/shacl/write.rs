@@ -131,12 +131,18 @@ impl Writer<'_> {
             | Check::MaxCount(count)
             | Check::Qualified { count, .. }
             | Check::Test(Test::MinLength(count) | Test::MaxLength(count)) => count.to_string(),
+            Check::List(_) | Check::Sparql(_) | Check::Relation(_) => {
+                unreachable!("front ends build shapes of Core")
+            }
             Check::HasValue(term) => prefixes.term(term),
             Check::UniqueLang | Check::Closed(_) => true.to_string(),
             Check::Not(shape) | Check::Node(shape) | Check::Property(shape) => {
                 self.reference(*shape, indent)
             }
-            Check::And(shapes) | Check::Or(shapes) | Check::Xone(shapes) => {
+            Check::And(shapes)
+            | Check::Or(shapes)
+            | Check::Xone(shapes)
+            | Check::FirstOf(shapes) => {
                 let inner = format!("{indent}{INDENT}");
                 list(shapes.iter().map(|&id| self.reference(id, &inner)), indent)
             }

@@ -194,10 +194,7 @@ impl Failure {
         }
         for id in self.clash.origins.iter().take(2) {
             let constraint = id.get(shapes);
-            error = error.cite(
-                &constraint.span.place(),
-                &format!("sh:{}", constraint.check.name()),
-            );
+            error = error.cite(&constraint.span.place(), &constraint.name());
         }
         error
     }
@@ -210,19 +207,8 @@ impl Failure {
         }
         for id in clash.origins.iter().take(MOST_LABELS) {
             let constraint = id.get(shapes);
-            error = error.label(&constraint.span, format!("sh:{}", constraint.check.name()));
+            error = error.label(&constraint.span, constraint.name());
         }
         error
-    }
-}
-
-/// What to call a shape in a message.
-pub fn title(shapes: &Shapes, id: ShapeId) -> String {
-    let shape = &shapes.all[id];
-    match (&shape.path, shape.target_classes().next()) {
-        (Some(path), _) => path.show(&shapes.prefixes),
-        _ if shape.node.is_named_node() => shapes.prefixes.term(&shape.node),
-        (None, Some(class)) => format!("the shape of {}", shapes.prefixes.iri(class)),
-        (None, None) => "a shape without a name".into(),
     }
 }

@@ -36,7 +36,7 @@ mod strategy;
 mod types;
 
 pub use blueprint::{Amount, Blueprint, BlueprintId, Group, Identity, Part, Property, Source};
-pub use clash::{Clash, Failure, title};
+pub use clash::{Clash, Failure};
 pub use existing::Existing;
 pub use roots::solve;
 pub use solution::{Share, Solution};

@@ -3,7 +3,6 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::blueprint::{BlueprintId, Identity, Property, Source};
-use super::clash::title;
 use super::solution::Solution;
 use crate::compile::theory::{Bounds, show_step, show_test};
 use crate::domain::Tests;
@@ -29,7 +28,7 @@ impl Display for Solution<'_> {
             writeln!(
                 f,
                 "skipped {}: {}",
-                title(self.theory.shapes, *shape),
+                self.theory.shapes.title(*shape),
                 clash.reason
             )?;
         }

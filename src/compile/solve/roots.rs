@@ -8,7 +8,7 @@ use oxrdf::{NamedNode, Term};
 use rustc_hash::FxHashSet;
 
 use super::blueprint::{BlueprintId, Source};
-use super::clash::{Clash, Failure, title};
+use super::clash::{Clash, Failure};
 use super::goals::Goals;
 use super::solution::{Share, Solution};
 use super::solver::Solver;
@@ -298,7 +298,7 @@ impl<'s, 'a> Roots<'s, 'a> {
         if self.theory.footprint(goal).is_flat {
             return Ok(());
         }
-        let failure = |clash| Failure::new(clash, title(shapes, shape), &shapes.all[shape].span);
+        let failure = |clash| Failure::new(clash, shapes.title(shape), &shapes.all[shape].span);
         let sources = self.solver.focus_nodes(goal).map_err(failure)?;
         let found: Vec<BlueprintId> = sources
             .iter()

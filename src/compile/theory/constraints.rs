@@ -85,7 +85,7 @@ impl Theory<'_> {
         let translated = |constraint| self.constraint(constraint, route.as_ref());
         let mut parts: Vec<Formula> = constraints.into_iter().map(translated).collect();
         match route {
-            _ if shape.is_deactivated => {}
+            _ if shape.is_deactivated || shape.is_derived => {}
             Some(Route::Step(step)) => {
                 parts.insert(0, self.formulas.marker(Marker::Mention(step, Some(id))))
             }
@@ -179,6 +179,10 @@ impl Theory<'_> {
             Check::Not(_) => of_each(formulas.add(Claim::First(vec![!members[0]], origin))),
             Check::Node(_) | Check::Property(_) | Check::And(_) => of_each(formulas.all(members)),
             Check::Or(_) => of_each(formulas.any(members, origin)),
+            Check::FirstOf(_) => of_each(formulas.first(members, origin)),
+            // Their translations are constraints of their own.
+            Check::Sparql(_) | Check::List(_) => TRUE,
+            Check::Relation(_) => formulas.never(origin),
             Check::Xone(_) => of_each(self.exactly_one(&members, origin)),
             Check::Closed(ignored) => of_each(self.closed(shape, ignored, origin)),
         }

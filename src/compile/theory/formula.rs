@@ -10,7 +10,8 @@ use oxrdf::{NamedNode, Term};
 use rustc_hash::FxBuildHasher;
 
 use super::route::Route;
-use crate::shacl::model::{Constraint, Pair, ShapeId, Shapes, Step, Test};
+pub use crate::shacl::model::ConstraintId;
+use crate::shacl::model::{Pair, ShapeId, Step, Test};
 
 /// A [`Claim`], or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,23 +31,6 @@ impl std::ops::Not for Formula {
 impl Formula {
     pub fn is_positive(self) -> bool {
         self.0 & 1 == 0
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ConstraintId {
-    pub shape: ShapeId,
-    pub position: usize,
-}
-
-impl ConstraintId {
-    pub fn all_of(shapes: &Shapes, shape: ShapeId) -> impl Iterator<Item = Self> + use<> {
-        let positions = 0..shapes.all[shape].constraints.len();
-        positions.map(move |position| Self { shape, position })
-    }
-
-    pub fn get(self, shapes: &Shapes) -> &Constraint {
-        &shapes.all[self.shape].constraints[self.position]
     }
 }
 

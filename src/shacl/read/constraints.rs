@@ -3,8 +3,8 @@
 //! A statement that should be one, and cannot be read, is an error or is noted as a problem.
 
 use indexmap::IndexSet;
-use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
+use oxrdf::{BlankNode, NamedNode};
 
 use super::document::{Document, Statement, sh};
 use super::problems::Problems;
@@ -12,16 +12,38 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::rdf::terms::{TermId, text_of};
 use crate::rdf::value::Value;
 use crate::sample::regex;
-use crate::shacl::model::{Bound, Check, NodeKinds, Pair, Pattern, ShapeId, Target, Test};
+use crate::shacl::model::{Bound, Check, NodeKinds, Pair, Pattern, Shape, ShapeId, Target, Test};
 
 pub struct ConstraintReader<'a> {
     pub document: Document<'a>,
-    /// The node of each shape, by its id. It grows as shapes are referred to.
-    pub nodes: IndexSet<TermId>,
+    /// Where each shape comes from, by its id. It grows as shapes are referred to.
+    pub sources: IndexSet<Source>,
+    pub made: Vec<Shape>,
     pub problems: Problems,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Source {
+    Node(TermId),
+    /// A position in [`ConstraintReader::made`].
+    Made(usize),
+}
+
 impl ConstraintReader<'_> {
+    pub fn add_made(&mut self, mut shape: Shape) -> ShapeId {
+        let (id, _) = self.sources.insert_full(Source::Made(self.made.len()));
+        shape.node = BlankNode::new_unchecked(format!("made{id}")).into();
+        self.made.push(shape);
+        id
+    }
+
+    pub fn made(&mut self, id: ShapeId) -> &mut Shape {
+        match self.sources[id] {
+            Source::Made(position) => &mut self.made[position],
+            Source::Node(_) => unreachable!("this shape is in the files"),
+        }
+    }
+
     pub fn target(&mut self, statement: &Statement) -> Option<Target> {
         match statement.name {
             "targetNode" => Some(Target::Node(self.document.term(statement.object).clone())),
@@ -111,7 +133,7 @@ impl ConstraintReader<'_> {
     }
 
     /// Reads `1`, `"1"`, `1.0` and `"1"^^xsd:nonNegativeInteger` alike.
-    fn count(&self, statement: &Statement) -> Result<u64> {
+    pub fn count(&self, statement: &Statement) -> Result<u64> {
         let graph = self.document.graph;
         let literal = graph.literal(statement.object);
         match literal.and_then(|literal| literal.value().trim().parse::<f64>().ok()) {
@@ -217,7 +239,7 @@ impl ConstraintReader<'_> {
     }
 
     /// The statement once for each member of its list.
-    fn members<'s>(&mut self, statement: &Statement<'s>) -> Result<Option<Vec<Statement<'s>>>> {
+    pub fn members<'s>(&mut self, statement: &Statement<'s>) -> Result<Option<Vec<Statement<'s>>>> {
         let about = |object| Statement {
             object,
             ..statement.clone()
@@ -226,7 +248,7 @@ impl ConstraintReader<'_> {
         Ok(members.map(|members| members.into_iter().map(about).collect()))
     }
 
-    fn one_shape(&mut self, statement: &Statement) -> Option<ShapeId> {
+    pub fn one_shape(&mut self, statement: &Statement) -> Option<ShapeId> {
         let node = statement.object;
         let term = self.document.term(node);
         if term.is_literal() {
@@ -237,7 +259,7 @@ impl ConstraintReader<'_> {
             self.problems.undefined(self.document, statement, node);
             self.problems.partial.insert(node);
         }
-        Some(self.nodes.insert_full(node).0)
+        Some(self.sources.insert_full(Source::Node(node)).0)
     }
 
     fn shapes(&mut self, statement: &Statement) -> Result<Option<Vec<ShapeId>>> {

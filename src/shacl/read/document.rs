@@ -1,6 +1,6 @@
 //! The shapes graph, asked by the local names of SHACL.
 
-use oxrdf::{NamedNode, Term};
+use oxrdf::{BlankNode, NamedNode, Term, Triple};
 
 use crate::diagnostic::Span;
 use crate::rdf::graph::Graph;
@@ -56,6 +56,29 @@ impl<'a> Document<'a> {
     pub fn is_set(self, subject: TermId, name: &str) -> bool {
         self.first(subject, name)
             .is_some_and(|it| text_of(self.term(it.object)) == Some("true"))
+    }
+
+    /// The term, with a label that no blank node of the data has.
+    pub fn outside_name(self, id: TermId) -> Term {
+        match self.term(id) {
+            Term::BlankNode(node) => {
+                BlankNode::new_unchecked(format!("shape_{}", node.as_str())).into()
+            }
+            other => other.clone(),
+        }
+    }
+
+    /// The graph as queries see it.
+    pub fn copy(self) -> Graph {
+        let triple = |&[subject, predicate, object]: &[TermId; 3]| {
+            let subject = self.outside_name(subject).try_into().ok()?;
+            Some(Triple {
+                subject,
+                predicate: self.graph.iri(predicate)?.clone(),
+                object: self.outside_name(object),
+            })
+        };
+        self.graph.facts().iter().filter_map(triple).collect()
     }
 
     pub fn is_described(self, node: TermId) -> bool {

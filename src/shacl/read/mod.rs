@@ -3,27 +3,34 @@
 //! Nothing that may constrain data is passed over in silence: it is in the model, or it is an
 //! error, or it is named in [`Shapes::unchecked`].
 
+mod built_in;
 mod constraints;
 mod document;
+mod extended;
 mod paths;
 mod problems;
+mod queries;
+mod shorthands;
 mod slips;
 mod survey;
 mod syntax;
 mod vocabulary;
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, Term};
 
-use super::model::{Constraint, Shape, ShapeId, Shapes, Target};
+use super::model::{Constraint, Selection, Shape, ShapeId, Shapes, Target};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::rdf::graph::Graph;
 use crate::rdf::terms::TermId;
 use crate::rdf::vocab::{self, OWL};
-use constraints::ConstraintReader;
+use constraints::{ConstraintReader, Source};
 use document::Document;
 use problems::Problems;
+use queries::{Owner, QueryReader};
 
 /// How deeply shapes without a name may nest.
 const DEEPEST_SHAPE: usize = 500;
@@ -32,28 +39,41 @@ const DEEPEST_SHAPE: usize = 500;
 pub fn read_shapes(graph: &Graph, warnings: &mut Vec<Diagnostic>) -> Result<Shapes> {
     let document = Document { graph };
     let mut problems = Problems::default();
-    let nodes = survey::find_shapes(document, &mut problems);
+    let queries = QueryReader::new(document);
+    let mut nodes = survey::find_shapes(document, &mut problems);
+    nodes.extend(queries.users());
     let mut reader = ConstraintReader {
         document,
-        nodes,
+        sources: nodes.into_iter().map(Source::Node).collect(),
+        made: Vec::new(),
         problems,
     };
+    extended::add_abstract_classes(&mut reader);
     let mut all = Vec::new();
-    while let Some(&node) = reader.nodes.get_index(all.len()) {
-        all.push(read_shape(&mut reader, node)?);
+    while let Some(&source) = reader.sources.get_index(all.len()) {
+        all.push(match source {
+            Source::Node(node) => read_shape(&mut reader, &queries, node)?,
+            Source::Made(position) => reader.made[position].clone(),
+        });
     }
     check_nesting(&all)?;
     let mut problems = reader.problems;
-    for (shape, node) in all.iter_mut().zip(&reader.nodes) {
-        shape.is_partial = !shape.is_deactivated && problems.partial.contains(node);
+    for (shape, source) in all.iter_mut().zip(&reader.sources) {
+        if let Source::Node(node) = source {
+            shape.is_partial = !shape.is_deactivated && problems.partial.contains(node);
+        }
     }
-    let shapes = Shapes {
+    let mut shapes = Shapes {
         all,
+        graph: None,
         subclasses: subclass_axioms(graph),
         prefixes: graph.prefixes.clone(),
         unchecked: problems.gaps.into_warnings().collect(),
         irregularities: problems.irregularities.into_warnings().collect(),
     };
+    if shapes.has_queries() {
+        shapes.graph = Some(Arc::new(document.copy()));
+    }
     slips::note(&shapes, &mut problems.remarks);
     warnings.extend(shapes.unchecked.iter().cloned());
     warnings.extend(problems.remarks.into_warnings());
@@ -79,7 +99,7 @@ pub fn require_shapes(
     Err(Diagnostic::error(format!("there are no SHACL shapes in {names}")).help(help))
 }
 
-fn read_shape(reader: &mut ConstraintReader, node: TermId) -> Result<Shape> {
+fn read_shape(reader: &mut ConstraintReader, queries: &QueryReader, node: TermId) -> Result<Shape> {
     let document = reader.document;
     syntax::check_shape(document, node, &mut reader.problems);
     let mut shape = Shape::new(document.term(node).clone());
@@ -102,18 +122,42 @@ fn read_shape(reader: &mut ConstraintReader, node: TermId) -> Result<Shape> {
             }
             ("message", Term::Literal(message)) => shape.messages.push(message.clone()),
             ("severity", Term::NamedNode(severity)) => shape.severity = severity.clone(),
+            ("target", _) => {
+                let selection = queries.selection(&statement, &mut reader.problems);
+                shape
+                    .selections
+                    .extend(selection.map(|it| (it, statement.span)));
+            }
+            ("targetWhere", _) => {
+                let selection = reader.one_shape(&statement).map(Selection::Where);
+                shape
+                    .selections
+                    .extend(selection.map(|it| (it, statement.span)));
+            }
+            _ if extended::is_extended(reader, &statement) => {
+                let constraint = extended::read(reader, &statement)?;
+                ordered.extend(constraint.map(|it| (reader.order(&statement), it)));
+            }
             _ => {
                 let span = statement.span.clone();
                 if let Some(target) = reader.target(&statement) {
                     shape.targets.push((target, span));
                 } else if let Some(check) = reader.check(&statement)? {
-                    ordered.push((reader.order(&statement), Constraint { check, span }));
+                    ordered.push((reader.order(&statement), Constraint::new(check, span)));
                 }
             }
         }
     }
     ordered.sort_by(|a, b| a.0.total_cmp(&b.0));
     shape.constraints = ordered.into_iter().map(|(_, it)| it).collect();
+    shape.constraints.extend(extended::values_in(reader, node)?);
+    let owner = Owner {
+        node,
+        path: shape.path.as_ref(),
+    };
+    shape
+        .constraints
+        .extend(queries.constraints(owner, &mut reader.problems));
     let mut types = document.graph.objects(node, rdf::TYPE);
     shape.is_declared = types.any(|class| document.local(class) == Some("NodeShape"));
     if let Some((target, span)) = implicit_target(document.graph, node)

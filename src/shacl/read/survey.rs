@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::document::Document;
 use super::problems::Problems;
-use super::vocabulary::{self, DASH, SHAPE_CLASSES};
+use super::vocabulary::{self, SHAPE_CLASSES};
 use crate::diagnostic::closest;
 use crate::rdf::terms::{TermId, text_of};
-use crate::rdf::vocab::{self, OWL, SH};
+use crate::rdf::vocab::{self, DASH, OWL, SH};
 
-const UNKNOWN: &str = "not a term of SHACL Core, and ignored";
+const UNKNOWN: &str = "not a term of SHACL, and ignored";
 
 /// What a triple means to the reader.
 #[derive(Clone)]
@@ -75,29 +75,32 @@ fn is_switched_off(document: Document, predicate: &str, object: TermId) -> bool 
 }
 
 fn property_role(iri: &str) -> Role {
-    let beyond_core = || Role::Gap {
-        message: "beyond SHACL Core, and ignored",
-        help: "the data may not meet what these say".into(),
+    let unsupported = || Role::Gap {
+        message: "not supported, and ignored",
+        help: "it is neither generated nor checked".into(),
     };
     if iri.strip_prefix(OWL) == Some("imports") {
         return Role::Import;
     }
-    if let Some(name) = iri.strip_prefix(DASH)
-        && vocabulary::DASH_PARAMETERS.has(name)
-    {
-        return beyond_core();
+    match iri.strip_prefix(DASH) {
+        Some(name) if vocabulary::DASH_PARAMETERS.has(name) => return Role::MakesShape,
+        Some(name) if vocabulary::DASH_UNSUPPORTED.has(name) => return unsupported(),
+        _ => {}
     }
     match iri.strip_prefix(SH) {
         None => foreign_role(iri),
         Some("rule") => Role::Rule,
         Some(name) if vocabulary::PARAMETERS.has(name) => Role::MakesShape,
         Some(name) if vocabulary::OTHER_PROPERTIES.has(name) => Role::Harmless,
-        Some(name) if vocabulary::EXTENSIONS.has(name) => beyond_core(),
+        Some(name) if vocabulary::UNSUPPORTED.has(name) => unsupported(),
         Some(name) => unknown(vocabulary::similar_property(name)),
     }
 }
 
 fn class_role(iri: &str) -> Role {
+    if iri.strip_prefix(DASH) == Some("ShapeClass") {
+        return Role::MakesShape;
+    }
     match iri.strip_prefix(SH) {
         None => foreign_role(iri),
         Some(name) if SHAPE_CLASSES.has(name) => Role::MakesShape,

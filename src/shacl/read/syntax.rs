@@ -24,7 +24,8 @@ const ALL_APPLY: Names = Names(
     minLength maxLength pattern languageIn in qualifiedMinCount qualifiedMaxCount",
 );
 
-const SWITCHES: Names = Names("deactivated closed uniqueLang qualifiedValueShapesDisjoint");
+const SWITCHES: Names =
+    Names("deactivated closed uniqueLang qualifiedValueShapesDisjoint singleLine uniqueMembers");
 
 const COUNTS: Names =
     Names("minCount maxCount minLength maxLength qualifiedMinCount qualifiedMaxCount");
@@ -74,6 +75,7 @@ fn check_value(document: Document, statement: &Statement, problems: &mut Problem
     let value = literal.and_then(|literal| Value::of(literal.as_ref()));
     let is_of = |datatype| literal.map(Literal::datatype) == Some(datatype);
     let expected = match name {
+        "closed" if document.local(statement.object) == Some("ByTypes") => return,
         _ if SWITCHES.has(name) && !matches!(value, Some(Value::Boolean(_))) => {
             if !matches!(text_of(term), Some("true" | "false")) {
                 return problems.ignore(document, statement, "true or false");

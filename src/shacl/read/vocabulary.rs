@@ -3,8 +3,6 @@
 use crate::diagnostic::closest;
 use crate::rdf::vocab::SH;
 
-pub const DASH: &str = "http://datashapes.org/dash#";
-
 /// A list of local names.
 #[derive(Clone, Copy)]
 pub struct Names(pub &'static str);
@@ -24,7 +22,8 @@ pub const PARAMETERS: Names = Names(
     "targetClass targetNode targetSubjectsOf targetObjectsOf class datatype nodeKind minCount
     maxCount minExclusive minInclusive maxExclusive maxInclusive minLength maxLength pattern
     languageIn uniqueLang equals disjoint lessThan lessThanOrEquals not and or xone node property
-    qualifiedValueShape closed hasValue in",
+    qualifiedValueShape closed hasValue in sparql target targetWhere singleLine rootClass subsetOf
+    someValue memberShape minListLength maxListLength uniqueMembers",
 );
 
 /// The rest of Core, and what only describes.
@@ -35,26 +34,30 @@ pub const OTHER_PROPERTIES: Names = Names(
     shapesGraph suggestedShapesGraph shapesGraphWellFormed labelTemplate optional select ask
     construct conforms result focusNode resultPath resultMessage resultSeverity sourceShape
     sourceConstraint sourceConstraintComponent value detail subject predicate object this condition
-    returnType agentInstruction intent codeIdentifier unit",
+    returnType agentInstruction intent codeIdentifier unit parameter validator nodeValidator
+    propertyValidator resultAnnotation annotationProperty annotationValue annotationVarName nodes
+    filterShape union intersection update jsFunctionName jsLibrary jsLibraryURL",
 );
 
-/// SHACL-SPARQL, SHACL-JS and the advanced features.
-pub const EXTENSIONS: Names = Names(
-    "sparql js target expression values parameter validator nodeValidator propertyValidator
-    entailment",
+/// What may constrain data, and is not supported.
+pub const UNSUPPORTED: Names = Names(
+    "js expression values entailment nodeByExpression reifierShape reificationRequired
+    uniqueValuesFor",
 );
 
 pub const SHAPE_CLASSES: Names = Names("NodeShape PropertyShape ShapeClass");
 
 /// The parameters of DASH's constraint components.
 pub const DASH_PARAMETERS: Names = Names(
-    "abstract closedByTypes coExistsWith hasValueIn hasValueWithClass indexed nonRecursive
-    reifiableBy rootClass singleLine stem subSetOf symmetric uniqueValueForClass uriStart",
+    "closedByTypes coExistsWith hasValueIn hasValueWithClass nonRecursive rootClass singleLine stem
+    subSetOf symmetric uniqueValueForClass uriStart",
 );
+
+pub const DASH_UNSUPPORTED: Names = Names("indexed reifiableBy scriptConstraint");
 
 /// The property of SHACL that was probably meant.
 pub fn similar_property(name: &str) -> Option<String> {
-    let known = [PARAMETERS, OTHER_PROPERTIES, EXTENSIONS];
+    let known = [PARAMETERS, OTHER_PROPERTIES, UNSUPPORTED];
     closest(name, known.into_iter().flat_map(Names::iter))
 }
 
@@ -63,7 +66,7 @@ pub fn misspelt_namespace(iri: &str) -> Option<&str> {
     if iri.starts_with(SH) || !iri.to_lowercase().contains("w3") {
         return None;
     }
-    let known = [PARAMETERS, OTHER_PROPERTIES, EXTENSIONS, SHAPE_CLASSES];
+    let known = [PARAMETERS, OTHER_PROPERTIES, UNSUPPORTED, SHAPE_CLASSES];
     let names = known.into_iter().flat_map(Names::iter);
     let namespaces = names.filter_map(|name| iri.strip_suffix(name));
     namespaces

@@ -4,46 +4,63 @@
 //! SHACL leaves recursive shapes undefined. Here a node conforms unless something that it leads
 //! to shows that it does not.
 
+mod answers;
 mod memo;
 mod nodes;
 mod outcome;
+mod relations;
 mod truth;
+
+use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, Term};
 use rustc_hash::FxHashMap;
 
-use super::model::{Bound, Check, Pair, Path, Shape, ShapeId, Shapes, Target, Test};
+use super::model::{
+    Bound, Check, ConstraintId, ListRule, Pair, Path, Query, Selection, Shape, ShapeId, Shapes,
+    Target, Test,
+};
 use crate::rdf::graph::{Graph, reachable};
 use crate::rdf::terms::TermId;
 use crate::rdf::value;
 use crate::sample::regex::Undecided;
+use answers::Answers;
 use memo::{DEEPEST, Memo};
 use nodes::{Nodes, focus_nodes, value_nodes};
 pub use outcome::{Finding, Goal, Outcome};
 use truth::Truth;
 
 pub fn validate(shapes: &Shapes, data: &mut Graph) -> Outcome {
-    for (target, _) in shapes.all.iter().flat_map(|shape| &shape.targets) {
-        if let Target::Node(node) = target {
-            data.terms.intern(node.clone());
-        }
-    }
+    add_target_nodes(shapes, data);
+    Validator::new(shapes, data).into_outcome()
+}
+
+/// Gives up on queries that take long, and tells what each was tried on.
+pub fn validate_sample(shapes: &Shapes, data: &mut Graph) -> Outcome {
+    add_target_nodes(shapes, data);
     let mut validator = Validator::new(shapes, data);
-    let mut outcome = validator.settle(|validator| {
-        let mut outcome = Outcome::default();
-        for (id, shape) in shapes.all.iter().enumerate() {
-            for focus in focus_nodes(shape, data) {
-                outcome.has_focus_nodes = true;
-                validator.report((id, focus), &mut outcome.findings);
+    validator.answers.treat_as_sample();
+    validator.into_outcome()
+}
+
+/// A target may name a node that is in no triple.
+fn add_target_nodes(shapes: &Shapes, data: &mut Graph) {
+    for shape in &shapes.all {
+        for (target, _) in &shape.targets {
+            if let Target::Node(node) = target {
+                data.terms.intern(node.clone());
             }
         }
-        outcome.causes = validator.causes(&outcome.findings);
-        outcome
-    });
-    outcome.undecided = validator.undecided;
-    outcome
+        for (selection, _) in &shape.selections {
+            if let Selection::Sparql(query) = selection {
+                for constant in super::sparql::constants_in(query) {
+                    data.terms.intern(constant);
+                }
+            }
+        }
+    }
 }
 
 pub struct Validator<'a> {
@@ -53,7 +70,8 @@ pub struct Validator<'a> {
     /// The property shapes being reported on, which `sh:property` may lead back to.
     reporting: Vec<Goal>,
     ancestors: FxHashMap<TermId, IndexSet<TermId>>,
-    undecided: IndexMap<(ShapeId, usize), String>,
+    undecided: IndexMap<ConstraintId, String>,
+    answers: Answers<'a>,
 }
 
 /// One constraint on one focus node, and the ways in which it fails.
@@ -78,6 +96,13 @@ impl<'v> Trial<'v> {
         }
     }
 
+    fn id(&self) -> ConstraintId {
+        ConstraintId {
+            shape: self.shape,
+            position: self.constraint,
+        }
+    }
+
     fn fail(&mut self, value: Option<TermId>, predicate: Option<TermId>) {
         self.truth = Truth::No;
         self.findings.push(Finding {
@@ -86,6 +111,7 @@ impl<'v> Trial<'v> {
             shape: self.shape,
             constraint: self.constraint,
             predicate,
+            answer: None,
         });
     }
 
@@ -112,7 +138,56 @@ impl<'a> Validator<'a> {
             reporting: Vec::new(),
             ancestors: FxHashMap::default(),
             undecided: IndexMap::new(),
+            answers: Answers::new(shapes, data),
         }
+    }
+
+    fn into_outcome(mut self) -> Outcome {
+        let mut outcome = self.settle(|validator| {
+            let mut outcome = Outcome::default();
+            for id in 0..validator.shapes.all.len() {
+                let nodes = Rc::new(validator.focus_nodes(id, &mut outcome));
+                validator.answers.begin_batch(nodes.clone());
+                for &focus in nodes.iter() {
+                    outcome.has_focus_nodes = true;
+                    validator.report((id, focus), &mut outcome.findings);
+                }
+            }
+            validator.answers.begin_batch(Rc::default());
+            outcome.causes = validator.causes(&outcome.findings);
+            outcome
+        });
+        outcome.trials = self.answers.trials();
+        outcome.undecided = self.undecided;
+        outcome
+    }
+
+    fn focus_nodes(&mut self, id: ShapeId, outcome: &mut Outcome) -> Nodes {
+        let data = self.data;
+        let shape = &self.shapes.all[id];
+        let mut nodes = focus_nodes(shape, data);
+        for (at, (selection, _)) in shape.selections.iter().enumerate() {
+            let selected = match selection {
+                Selection::Sparql(query) => self.answers.selected_by(query),
+                Selection::Where(guard) => {
+                    let ends = data
+                        .facts()
+                        .iter()
+                        .flat_map(|&[subject, _, object]| [subject, object]);
+                    let mut all: Nodes = ends.collect();
+                    all.retain(|&node| self.truth(*guard, node) == Truth::Yes);
+                    Ok(all)
+                }
+            };
+            match selected {
+                Ok(selected) if selected.is_empty() => outcome.idle_selections.push((id, at)),
+                Ok(selected) => nodes.extend(selected),
+                Err(reason) => {
+                    outcome.failed_selections.insert((id, at), reason);
+                }
+            }
+        }
+        nodes
     }
 
     /// Repeats `round` until nothing that it assumed has turned out false.
@@ -209,8 +284,9 @@ impl<'a> Validator<'a> {
     /// Reports on each inner goal once, however many findings lead to it.
     fn causes(&mut self, findings: &[Finding]) -> FxHashMap<Goal, Vec<Finding>> {
         let shapes = self.shapes;
+        let data = self.data;
         let mut causes = FxHashMap::default();
-        let inner_goals = |finding: &Finding| finding.inner_goals(shapes);
+        let inner_goals = |finding: &Finding| finding.inner_goals(shapes, data);
         let mut open: Vec<Goal> = findings.iter().flat_map(inner_goals).collect();
         while let Some(goal) = open.pop() {
             causes.entry(goal).or_insert_with(|| {
@@ -247,7 +323,9 @@ impl<'a> Validator<'a> {
             Check::And(all) => trial.require_of_each(|value| {
                 Truth::all(all.iter().map(|&inner| self.truth(inner, value)))
             }),
-            Check::Or(any) => trial.require_of_each(|value| self.meets_any(any, value)),
+            Check::Or(any) | Check::FirstOf(any) => {
+                trial.require_of_each(|value| self.meets_any(any, value))
+            }
             Check::Xone(branches) => trial.require_of_each(|value| {
                 let truths: Vec<_> = branches.iter().map(|&it| self.truth(it, value)).collect();
                 Truth::at_least(1, &truths).min(Truth::at_most(1, &truths))
@@ -271,6 +349,42 @@ impl<'a> Validator<'a> {
                 trial.require(bounded(*count, &truths), None);
             }
             Check::Closed(ignored) => self.run_closed(shape, ignored, trial),
+            Check::List(rule) => trial.require_of_each(|value| self.is_list(value, rule)),
+            Check::Sparql(query) => self.run_query(query, trial),
+            Check::Relation(relation) => {
+                trial.require_of_each(|node| relations::holds(relation, node, data));
+            }
+        }
+    }
+
+    fn is_list(&mut self, head: TermId, rule: &ListRule) -> Truth {
+        let Some(members) = self.data.members(head) else {
+            return Truth::No;
+        };
+        let length = members.len() as u64;
+        match rule {
+            ListRule::Any => Truth::Yes,
+            ListRule::Member(shape) => Truth::all(members.iter().map(|&it| self.truth(*shape, it))),
+            ListRule::MinLength(least) => Truth::from(length >= *least),
+            ListRule::MaxLength(most) => Truth::from(length <= *most),
+            ListRule::Unique => Truth::from(Nodes::from_iter(members).len() as u64 == length),
+        }
+    }
+
+    fn run_query(&mut self, query: &Query, trial: &mut Trial) {
+        let id = trial.id();
+        match self.answers.of(id, query, trial.focus) {
+            Ok(answers) => {
+                for answer in answers {
+                    trial.fail(answer.value.as_ref().and_then(|it| self.data.id(it)), None);
+                    let finding = trial.findings.last_mut().expect("it was just added");
+                    finding.answer = Some(Box::new(answer));
+                }
+            }
+            Err(reason) => {
+                self.undecided.entry(id).or_insert(reason);
+                trial.require(Truth::Unknown, None);
+            }
         }
     }
 
@@ -279,7 +393,7 @@ impl<'a> Validator<'a> {
     }
 
     fn run_test(&mut self, test: &Test, trial: &mut Trial) {
-        let key = (trial.shape, trial.constraint);
+        let key = trial.id();
         trial.require_of_each(|value| match test.check(&self.data.terms[value]) {
             Ok(holds) => Truth::from(holds),
             // The reader has named it.

@@ -33,9 +33,13 @@ pub fn focus_nodes(shape: &Shape, data: &Graph) -> Nodes {
 pub fn value_nodes(shape: &Shape, focus: TermId, data: &Graph) -> Vec<TermId> {
     match &shape.path {
         Some(Path::Predicate(predicate)) => data.objects(focus, predicate).collect(),
-        Some(path) => Vec::from_iter(follow(data, path, focus, Direction::Forward)),
+        Some(path) => Vec::from_iter(ends(data, path, focus)),
         None => vec![focus],
     }
+}
+
+pub fn ends(data: &Graph, path: &Path, from: TermId) -> Nodes {
+    follow(data, path, from, Direction::Forward)
 }
 
 fn follow(data: &Graph, path: &Path, from: TermId, direction: Direction) -> Nodes {

@@ -1,0 +1,298 @@
+//! Comparisons and string tests, as formulas.
+//!
+//! An expression is true, false or an error, so "it fails" is not the negation of "it holds".
+
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{Literal, Term, Variable};
+use spargebra::algebra::Function;
+
+use super::condition::{ALWAYS, Atom, Condition, NEVER, Sign};
+use super::formula::{FALSE, Formula, Side};
+use crate::rdf::operators;
+use crate::rdf::terms::text_of;
+use crate::rdf::value::Value;
+use crate::sample::regex;
+use crate::shacl::model::{Aggregate, Bound, NodeKinds, Operator, Pattern, Test};
+
+/// What an expression stands for.
+#[derive(Clone)]
+pub enum Operand {
+    Constant(Term),
+    Of(Aspect),
+    /// A count or a sum.
+    Total(Side),
+    Error,
+    Opaque,
+}
+
+/// A variable's value, or a function of it.
+#[derive(Clone)]
+pub struct Aspect {
+    pub variable: Variable,
+    pub view: View,
+    /// Elsewhere it is an error.
+    pub defined: Condition,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum View {
+    Itself,
+    Text,
+    Length,
+    Language,
+    Datatype,
+}
+
+fn node_kind(name: &str) -> Condition {
+    Test::NodeKind(NodeKinds::named(name).expect("it is a node kind")).into()
+}
+
+fn has_language() -> Condition {
+    Test::LanguageIn(vec!["*".into()]).into()
+}
+
+fn matching(expression: &str, flags: &str) -> Option<Condition> {
+    let pattern = Pattern::new(regex::with_flags(expression, flags).ok()?).ok()?;
+    Some(Test::Pattern(pattern).into())
+}
+
+impl Aspect {
+    fn viewed(self, view: View, needs: Condition) -> Self {
+        Self {
+            view,
+            defined: Condition::all([self.defined, Atom::Usual(needs).into()]),
+            variable: self.variable,
+        }
+    }
+
+    /// As the argument of a function on strings.
+    fn into_text(self) -> Option<Self> {
+        let is_string = Condition::any([Test::Datatype(xsd::STRING.into()).into(), has_language()]);
+        match self.view {
+            View::Itself => Some(self.viewed(View::Text, is_string)),
+            View::Text => Some(self),
+            _ => None,
+        }
+    }
+
+    fn meets(self, condition: Condition) -> Formula {
+        Formula::is(self.variable, Condition::all([self.defined, condition]))
+    }
+}
+
+/// A function of one argument that gives a term.
+pub fn apply(function: &Function, argument: Operand) -> Operand {
+    let aspect = match (argument, function) {
+        (Operand::Of(aspect), _) => aspect,
+        (Operand::Error, _) => return Operand::Error,
+        (Operand::Constant(ref term), Function::Str) if let Some(text) = text_of(term) => {
+            return Operand::Constant(Literal::from(text).into());
+        }
+        _ => return Operand::Opaque,
+    };
+    let applied = match (function, aspect.view) {
+        (Function::Str, View::Itself) => Some(aspect.viewed(View::Text, node_kind("IRIOrLiteral"))),
+        (Function::Str, View::Text | View::Language) => Some(aspect),
+        (Function::Lang, View::Itself) => Some(aspect.viewed(View::Language, node_kind("Literal"))),
+        (Function::Datatype, View::Itself) => {
+            Some(aspect.viewed(View::Datatype, node_kind("Literal")))
+        }
+        (Function::StrLen, _) => aspect.into_text().map(|text| Aspect {
+            view: View::Length,
+            ..text
+        }),
+        _ => None,
+    };
+    applied.map_or(Operand::Opaque, Operand::Of)
+}
+
+/// That a function which gives a truth value gives this one.
+pub fn test(function: &Function, arguments: Vec<Operand>, sign: Sign) -> Formula {
+    if arguments.iter().any(|it| matches!(it, Operand::Error)) {
+        return FALSE;
+    }
+    let known = match &arguments[..] {
+        [Operand::Of(a), Operand::Of(b)] if *function == Function::StrStarts => {
+            starts_with(a.clone(), b.clone(), sign)
+        }
+        [Operand::Of(aspect), rest @ ..] => {
+            let texts: Option<Vec<&str>> = rest.iter().map(constant_string).collect();
+            texts.and_then(|texts| test_one(function, aspect.clone(), &texts, sign))
+        }
+        _ => None,
+    };
+    known.unwrap_or(Formula::Unknown)
+}
+
+fn constant_string(operand: &Operand) -> Option<&str> {
+    match operand {
+        Operand::Constant(Term::Literal(it)) if it.datatype() == xsd::STRING => Some(it.value()),
+        _ => None,
+    }
+}
+
+fn test_one(function: &Function, aspect: Aspect, texts: &[&str], sign: Sign) -> Option<Formula> {
+    let escaped = regex_syntax::escape;
+    let (expression, flags) = match (function, texts) {
+        (Function::Regex, [expression]) => (expression.to_string(), ""),
+        (Function::Regex, [expression, flags]) => (expression.to_string(), *flags),
+        (Function::StrStarts, [start]) => (format!("^{}", escaped(start)), ""),
+        (Function::StrEnds, [end]) => (format!("{}$", escaped(end)), ""),
+        (Function::Contains, [part]) => (escaped(part), ""),
+        _ => {
+            let condition = match (function, aspect.view, texts) {
+                (Function::IsIri, View::Itself, []) => node_kind("IRI"),
+                (Function::IsBlank, View::Itself, []) => node_kind("BlankNode"),
+                (Function::IsLiteral, View::Itself, []) => node_kind("Literal"),
+                (Function::LangMatches, View::Language, [range]) => {
+                    Test::LanguageIn(vec![range.to_lowercase()]).into()
+                }
+                _ => return None,
+            };
+            return Some(aspect.meets(condition.with_sign(sign)));
+        }
+    };
+    let condition = matching(&expression, flags)?;
+    Some(aspect.into_text()?.meets(condition.with_sign(sign)))
+}
+
+fn starts_with(whole: Aspect, start: Aspect, sign: Sign) -> Option<Formula> {
+    let operator = match sign {
+        Sign::Holds => Operator::StartsWith,
+        Sign::Fails => Operator::NotStartsWith,
+    };
+    let link = Formula::link(
+        whole.variable.clone().into(),
+        operator,
+        start.variable.clone().into(),
+    );
+    let [whole, start] = [whole.into_text()?, start.into_text()?].map(|it| it.meets(ALWAYS));
+    Some(Formula::all([link, whole, start]))
+}
+
+/// That `left operator right` is true. The operator is none on strings.
+pub fn compare(left: Operand, operator: Operator, right: Operand) -> Formula {
+    let bound = |is_min| Bound {
+        is_min,
+        is_inclusive: operator == Operator::LessOrEqual,
+    };
+    let comparison = |is_min| match operator {
+        Operator::Equal => Comparison::Is(Sign::Holds),
+        Operator::NotEqual => Comparison::Is(Sign::Fails),
+        _ => Comparison::Within(bound(is_min)),
+    };
+    let known = match (left, right) {
+        (Operand::Error, _) | (_, Operand::Error) => Some(FALSE),
+        (Operand::Constant(a), Operand::Constant(b)) => Some(
+            match comparison(false) {
+                Comparison::Is(sign) => operators::equal(&a, &b) == Some(sign == Sign::Holds),
+                Comparison::Within(bound) => bound.admits(operators::order(&a, &b)),
+            }
+            .into(),
+        ),
+        (other, Operand::Constant(limit)) => with_constant(other, comparison(false), limit),
+        (Operand::Constant(limit), other) => with_constant(other, comparison(true), limit),
+        (left, right) => between(left, operator, right),
+    };
+    known.unwrap_or(Formula::Unknown)
+}
+
+#[derive(Clone, Copy)]
+enum Comparison {
+    Is(Sign),
+    Within(Bound),
+}
+
+fn between(left: Operand, operator: Operator, right: Operand) -> Option<Formula> {
+    let mut defined = Vec::new();
+    let mut side = |operand| match operand {
+        Operand::Total(side) => Some(side),
+        Operand::Of(aspect) if aspect.view == View::Itself => {
+            defined.push(aspect.clone().meets(ALWAYS));
+            Some(aspect.variable.into())
+        }
+        _ => None,
+    };
+    let link = Formula::link(side(left)?, operator, side(right)?);
+    Some(Formula::all(defined.into_iter().chain([link])))
+}
+
+fn with_constant(operand: Operand, comparison: Comparison, constant: Term) -> Option<Formula> {
+    let aspect = match operand {
+        Operand::Of(aspect) => aspect,
+        Operand::Total(Side { start, route }) if route.aggregate == Some(Aggregate::Count) => {
+            let condition = counted(comparison, &constant, |count| route.has_ends(count))?;
+            return Some(Formula::is(start, condition));
+        }
+        _ => return None,
+    };
+    let condition = match (aspect.view, comparison) {
+        (View::Length, _) => counted(comparison, &constant, |least| match least {
+            0 => Some(ALWAYS),
+            _ => Some(Test::MinLength(least).into()),
+        })?,
+        (view, Comparison::Is(sign)) => equal_to(view, constant)?.with_sign(sign),
+        (View::Itself, Comparison::Within(bound)) => match constant {
+            Term::Literal(limit) if limit.language().is_none() => Test::Range(bound, limit).into(),
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(aspect.meets(condition))
+}
+
+fn equal_to(view: View, constant: Term) -> Option<Condition> {
+    let value = match &constant {
+        Term::Literal(literal) => Value::of(literal.as_ref()),
+        _ => None,
+    };
+    Some(match (view, value, &constant) {
+        (View::Itself, None | Some(Value::Text(_) | Value::Boolean(_) | Value::Opaque), _) => {
+            Condition::is(constant.clone())
+        }
+        (View::Itself, _, Term::Literal(limit)) => Condition::all([true, false].map(|is_min| {
+            let is_inclusive = true;
+            Test::Range(
+                Bound {
+                    is_min,
+                    is_inclusive,
+                },
+                limit.clone(),
+            )
+            .into()
+        })),
+        (View::Text, Some(Value::Text(text)), _) => {
+            matching(&format!("^{}$", regex_syntax::escape(text)), "")?
+        }
+        (View::Language, Some(Value::Text("")), _) => !has_language(),
+        (View::Language, Some(Value::Text(tag)), _) => Test::LanguageIn(vec![tag.into()]).into(),
+        (View::Datatype, _, Term::NamedNode(iri)) if *iri == rdf::LANG_STRING => has_language(),
+        (View::Datatype, _, Term::NamedNode(iri)) => Test::Datatype(iri.clone()).into(),
+        _ => NEVER,
+    })
+}
+
+/// Compares a whole number, of which `at_least` says that it is so large.
+fn counted(
+    comparison: Comparison,
+    constant: &Term,
+    at_least: impl Fn(u64) -> Option<Condition>,
+) -> Option<Condition> {
+    let Term::Literal(literal) = constant else {
+        return None;
+    };
+    let limit = Value::of(literal.as_ref())?
+        .as_f64()
+        .filter(|it| it.is_finite())?;
+    let reaches = at_least(limit.ceil().max(0.0) as u64)?;
+    let passes = at_least((limit.floor() + 1.0).max(0.0) as u64)?;
+    Some(match comparison {
+        Comparison::Is(sign) => Condition::all([reaches, !passes]).with_sign(sign),
+        Comparison::Within(bound) => match (bound.is_min, bound.is_inclusive) {
+            (true, true) => reaches,
+            (true, false) => passes,
+            (false, true) => !passes,
+            (false, false) => !reaches,
+        },
+    })
+}
