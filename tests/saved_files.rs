@@ -130,6 +130,6 @@ fn dictionaries_are_read_as_spreadsheets_save_them() {
     folder.expect(0, "run plan.grr", &["makes nothing"]);
     folder.write("plan.grr", plan("WITH GLOBAL DISTINCT", 3));
     folder.expect(2, "run plan.grr", &["has only 2"]);
-    folder.write("c.csv", "name;size\nOslo;1,5\n");
-    folder.expect(2, "run plan.grr", &["c.csv:2:", "decimal point"]);
+    folder.write("c.csv", "name;size\nOslo;-1,5\n");
+    folder.expect(2, "run plan.grr", &["c.csv:2:", "`-1,5` is not a weight"]);
 }

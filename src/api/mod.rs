@@ -7,12 +7,14 @@ mod check;
 mod data;
 pub(crate) mod explain;
 pub(crate) mod figures;
+mod forecast;
 mod infer;
 mod mapping;
 mod ontology;
 mod plan;
 mod run;
 mod sample;
+mod sizing;
 mod stack;
 mod validation;
 

@@ -7,7 +7,9 @@ use std::time::Duration;
 use oxrdf::{NamedNode, Triple};
 use oxttl::NTriplesParser;
 
+use super::forecast::Forecast;
 use super::plan::Plan;
+use super::sizing::scale_for;
 use super::stack::{STACK_BYTES, on_large_stack};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::{self, Settings};
@@ -26,13 +28,15 @@ const MOST_THREADS: usize = 1024;
 pub struct RunOptions {
     /// Sets `$scale`. In a plan that never uses it, multiplies each `CREATE` that has no `FOR`.
     pub scale: Option<f64>,
+    /// Chooses the scale that gives about this many triples, within 5%. It excludes `scale`.
+    pub triples: Option<f64>,
     /// The same seed gives the same data.
     pub seed: u64,
     /// The syntax to write.
     pub format: Format,
     /// How to compress it.
     pub compression: Compression,
-    /// The name of the graph, for the formats that hold one.
+    /// The name of the graph, for the formats that hold one. A plan's `GRAPH` goes before it.
     pub graph: Option<NamedNode>,
     /// How many threads format the output; by default one for each core.
     pub threads: Option<usize>,
@@ -105,6 +109,7 @@ impl RunOptions {
     pub(super) fn at_scale(&self, scale: f64) -> Self {
         Self {
             scale: Some(scale),
+            triples: None,
             ..self.clone()
         }
     }
@@ -153,6 +158,7 @@ impl Plan {
     /// Finds all that is wrong with the plan and can be seen without running it.
     pub fn prepare(&self, options: &RunOptions) -> Result<Run, Diagnostic> {
         let mut warnings = Vec::new();
+        let options = &self.with_scale_chosen(options, &mut warnings)?;
         let program = self.program(options, &mut warnings)?;
         Ok(Run {
             plan: self.clone(),
@@ -173,7 +179,7 @@ impl Plan {
             graph: None,
             ..options.clone()
         };
-        let program = self.program(&options, &mut Vec::new())?;
+        let program = self.prepare(&options)?.program;
         let settings = options.settings()?;
         let failed = |error| Diagnostic::io("stream the triples", &error);
         let (reader, mut writer) = std::io::pipe().map_err(failed)?;
@@ -192,6 +198,35 @@ impl Plan {
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         });
         Ok(triples.chain(failure.flatten().map(Err)))
+    }
+
+    fn with_scale_chosen(
+        &self,
+        options: &RunOptions,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<RunOptions> {
+        let Some(target) = options.triples else {
+            return Ok(options.clone());
+        };
+        if options.scale.is_some() {
+            return Err(Diagnostic::error(
+                "give a scale or a number of triples, not both",
+            ));
+        }
+        let plain = RunOptions {
+            seed: options.seed,
+            threads: options.threads,
+            ..RunOptions::default()
+        };
+        let estimate = |scale| {
+            let options = plain.at_scale(scale);
+            let program = self.program(&options, &mut Vec::new())?;
+            let lower = |scale| self.program(&plain.at_scale(scale), &mut Vec::new());
+            let forecast = Forecast::new(&self.tree, program, &options.settings()?, lower)?;
+            Ok(forecast.estimate.triples)
+        };
+        let scale = on_large_stack(|| scale_for(target, estimate, warnings))?;
+        Ok(options.at_scale(scale))
     }
 
     pub(super) fn program(
@@ -220,6 +255,11 @@ impl Run {
         &self.warnings
     }
 
+    /// The scale that was given, that the plan sets, or that [`RunOptions::triples`] chose.
+    pub fn scale(&self) -> f64 {
+        self.program.scale
+    }
+
     /// Opens a file to write, or standard output. A file that the plan reads is refused.
     pub fn output(&self, path: Option<&Path>) -> Result<Output, Diagnostic> {
         Output::create(path, &[&self.plan.files[..], &self.program.files].concat())
@@ -238,12 +278,14 @@ impl Run {
                 bytes: done.bytes,
             });
         };
+        let mut warnings = Vec::from_iter(self.merged_graphs());
         let report = engine::run(
             self.program,
             &self.options.settings()?,
             &mut out,
             &mut observe,
         )?;
+        warnings.extend(report.warnings);
         let measured = report.commands.into_iter().filter(|_| self.options.stats);
         let commands = measured.map(|(text, tally)| CommandStats {
             text,
@@ -256,9 +298,24 @@ impl Run {
         Ok(Summary {
             triples: report.triples,
             bytes: report.bytes,
-            warnings: report.warnings,
+            warnings,
             commands: commands.collect(),
         })
+    }
+
+    fn merged_graphs(&self) -> Option<Diagnostic> {
+        let line = self
+            .program
+            .graph_lines()
+            .next()
+            .filter(|_| !self.options.format.holds_graphs())?;
+        let warning =
+            Diagnostic::warning("this format has no named graphs, so the plan's graphs are merged");
+        Some(
+            warning
+                .label(&line.span, "not in the output")
+                .help("write .nq, .trig or .jsonld to keep them"),
+        )
     }
 
     /// Settles which nodes and links exist, and writes nothing. Returns the warnings known by then.

@@ -43,6 +43,9 @@ pub struct Size {
     /// How many nodes each top-level shape gets: 100000, 100_000 or 1e5 [default: the plan's, or 100]
     #[arg(long, value_name = "N", value_parser = scale, allow_negative_numbers = true)]
     scale: Option<f64>,
+    /// Choose the scale that gives about this many triples, such as 1e6
+    #[arg(long, value_name = "N", value_parser = scale, allow_negative_numbers = true, conflicts_with = "scale")]
+    triples: Option<f64>,
     /// The same seed gives the same data
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -52,6 +55,7 @@ impl Size {
     pub fn options(&self) -> RunOptions {
         RunOptions {
             scale: self.scale,
+            triples: self.triples,
             seed: self.seed,
             ..RunOptions::default()
         }
@@ -124,6 +128,9 @@ impl Inputs {
     pub fn prepare(&self, plan: &Plan, options: &RunOptions, console: &Console) -> Result<Run> {
         let run = plan.prepare(options)?;
         self.warn(run.warnings(), console)?;
+        if options.triples.is_some() {
+            console.say(&format!("chose --scale {}", run.scale()));
+        }
         Ok(run)
     }
 

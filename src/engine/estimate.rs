@@ -3,7 +3,7 @@
 use super::build::{Notes, build};
 use super::emit::block::{Block, Emitter, Metering};
 use super::emit::passes::{Pass, Walk, lay_out};
-use super::run::{Settings, output_prefixes, syntax};
+use super::run::{Settings, emitter, frame};
 use super::schedule::Scheduler;
 use crate::diagnostic::Result;
 use crate::output::compress::Piece;
@@ -46,11 +46,7 @@ pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
     let world = built.world;
     let passes = lay_out(&world, &mut built.notes);
     let encoding = settings.encoding;
-    let emitter = Emitter::new(
-        &world,
-        syntax(&world.program, encoding.format, None),
-        Metering::On,
-    );
+    let emitter = emitter(&world, settings, Metering::On);
     let held = |notes: &Notes| CommandEstimate {
         memory: (notes.kept_bytes + notes.stored_bytes) as f64,
         is_stored: notes.is_stored,
@@ -58,11 +54,7 @@ pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
     };
     let mut commands: Vec<CommandEstimate> = built.notes.iter().map(held).collect();
     let mut triples = 0.0;
-    let mut bytes = encoding
-        .frame(&output_prefixes(&world.program), None)?
-        .header
-        .bytes
-        .len() as f64;
+    let mut bytes = frame(&world.program, settings)?.header.bytes.len() as f64;
     let expected: f64 = passes
         .iter()
         .map(|pass| pass.weight * pass.len as f64)

@@ -46,17 +46,28 @@ impl Memory {
     /// `record` has the node's lines for the predicate.
     #[inline]
     pub fn remember(&mut self, node: Id, predicate: NameId, record: &Record) -> &Remembered {
+        match record.with_predicate(predicate).next() {
+            Some(value) => self.keep(node, predicate, Some(value.drawn), record.text_of(value)),
+            None => self.keep(node, predicate, None, &[]),
+        }
+    }
+
+    #[inline]
+    pub fn keep(
+        &mut self,
+        node: Id,
+        predicate: NameId,
+        drawn: Option<Drawn>,
+        text: &[u8],
+    ) -> &Remembered {
         if self.0.is_empty() {
             self.0.resize(PLACES, Remembered::default());
         }
         let remembered = &mut self.0[place(node, predicate)];
-        let value = record.with_predicate(predicate).next();
         remembered.key = Some((node, predicate));
-        remembered.drawn = value.map(|value| value.drawn);
+        remembered.drawn = drawn;
         remembered.text.clear();
-        if let Some(value) = value {
-            remembered.text.extend_from_slice(record.text_of(value));
-        }
+        remembered.text.extend_from_slice(text);
         remembered
     }
 }

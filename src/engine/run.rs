@@ -14,8 +14,9 @@ use super::schedule::{Scheduler, blocks};
 use super::world::World;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::compress::Piece;
-use crate::output::encode::{Document, Encoding};
+use crate::output::encode::{Document, Encoding, Frame};
 use crate::output::format::Format;
+use crate::output::graphs::GraphSyntax;
 use crate::output::writer::Syntax;
 use crate::program::Program;
 use crate::program::kind::Identity;
@@ -75,7 +76,7 @@ pub(super) fn generate(
     observe: &mut dyn FnMut(Progress),
 ) -> Result<(Report, World)> {
     let encoding = settings.encoding;
-    let frame = encoding.frame(&output_prefixes(&program), settings.graph.as_ref())?;
+    let frame = frame(&program, settings)?;
     let scheduler = Scheduler::new(settings.threads)?;
     let mut built = build(program, &scheduler)?;
     let world = &built.world;
@@ -85,11 +86,7 @@ pub(super) fn generate(
     } else {
         Metering::Off
     };
-    let emitter = Emitter::new(
-        world,
-        syntax(&world.program, encoding.format, settings.graph.as_ref()),
-        metering,
-    );
+    let emitter = emitter(world, settings, metering);
 
     let all_work: f64 = passes
         .iter()
@@ -166,7 +163,41 @@ pub fn rehearse(program: Program, threads: usize) -> Result<Vec<Diagnostic>> {
     Ok(Report::new(&world.program, workers, Coverage::Whole).warnings)
 }
 
-pub(super) fn syntax(program: &Program, format: Format, graph: Option<&NamedNode>) -> Syntax {
+/// `None` unless the plan gives its nodes graphs and the format holds them.
+fn graph_syntax(program: &Program, settings: &Settings) -> Option<GraphSyntax> {
+    program.graph_lines().next()?;
+    GraphSyntax::of(settings.encoding.format, settings.graph.as_ref())
+}
+
+/// The name that the whole output is written under. Where nodes have graphs, there is none.
+fn only_graph<'a>(program: &Program, settings: &'a Settings) -> Option<&'a NamedNode> {
+    settings
+        .graph
+        .as_ref()
+        .filter(|_| graph_syntax(program, settings).is_none())
+}
+
+pub(super) fn frame(program: &Program, settings: &Settings) -> Result<Frame> {
+    settings
+        .encoding
+        .frame(&output_prefixes(program), only_graph(program, settings))
+}
+
+pub(super) fn emitter<'a>(
+    world: &'a World,
+    settings: &Settings,
+    metering: Metering,
+) -> Emitter<'a> {
+    let program = &world.program;
+    let syntax = syntax(
+        program,
+        settings.encoding.format,
+        only_graph(program, settings),
+    );
+    Emitter::new(world, syntax, metering).with_graphs(graph_syntax(program, settings))
+}
+
+fn syntax(program: &Program, format: Format, graph: Option<&NamedNode>) -> Syntax {
     let tables = &program.tables;
     Syntax::new(
         format,

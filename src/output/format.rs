@@ -79,6 +79,10 @@ impl Format {
         })
     }
 
+    pub(crate) fn holds_graphs(self) -> bool {
+        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
+    }
+
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
         Self::named(&extension(path))
     }

@@ -4,6 +4,7 @@ pub(crate) mod compress;
 pub(crate) mod encode;
 pub(crate) mod file;
 pub(crate) mod format;
+pub(crate) mod graphs;
 pub(crate) mod writer;
 mod xml;
 mod xml_names;

@@ -293,6 +293,11 @@ impl Writer {
         &mut self.out
     }
 
+    /// Where in `out` the current subject starts.
+    pub fn subject_start(&self) -> usize {
+        self.subject.start
+    }
+
     /// Starts a triple, and returns the buffer for its object.
     #[inline(always)]
     pub fn predicate(&mut self, syntax: &Syntax, predicate: NameId) -> &mut Vec<u8> {

@@ -23,6 +23,17 @@ impl Plan {
         is_used
     }
 
+    /// Wherever they stand, also in a `PARAM` that nothing uses.
+    pub fn calls_of(&self, function: &str) -> Vec<Expr> {
+        let mut calls = Vec::new();
+        items(&mut self.items.clone(), &mut |expr| {
+            if matches!(&expr.form, Syntax::Call(name, _) if name.eq_ignore_ascii_case(function)) {
+                calls.push(expr.clone());
+            }
+        });
+        calls
+    }
+
     /// Rewrites the paths of loaded files and dictionaries, for a plan to be saved in `folder`.
     pub fn move_to(&mut self, folder: &Path) {
         let folder = folder.join(".").canonicalize().unwrap_or_default();
@@ -46,7 +57,7 @@ impl Plan {
         }
         items(&mut self.items, &mut |expr| {
             if let Syntax::Call(function, arguments) = &mut expr.form
-                && ["file", "csv"].contains(&function.to_lowercase().as_str())
+                && ["file", "csv", "row", "rows"].contains(&function.to_lowercase().as_str())
                 && let Some(Expr {
                     form: Syntax::Text(path),
                     span,

@@ -27,6 +27,8 @@ pub const LOCALE: NameId = NameId::MAX - 1;
 pub const GRAPH: NameId = NameId::MAX - 2;
 /// The predicate of a line that draws the branch of a `ONE OF` from the node's values.
 pub const BRANCH: NameId = NameId::MAX - 3;
+/// The predicates of the lines that draw a row: this one for the first table, and so on.
+pub const FIRST_ROW: NameId = BRANCH - (1 << 24);
 
 pub struct Kind {
     pub name: NameId,
@@ -48,6 +50,8 @@ pub struct Kind {
     pub variables: Vec<(Symbol, Span)>,
     /// Those of them that it is counted by.
     pub counted_per: Vec<Symbol>,
+    /// Which of [`LOCALE`] and [`GRAPH`] its nodes may have, also from those that create them.
+    pub settings: Vec<NameId>,
     pub span: Span,
 }
 
@@ -89,7 +93,7 @@ pub struct Line {
 impl Line {
     /// Whether its values are triples of the graph, which queries and paths read, written or not.
     pub fn gives_triples(&self) -> bool {
-        self.predicate < BRANCH
+        self.predicate < FIRST_ROW
     }
 }
 

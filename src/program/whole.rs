@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use index_vec::IndexVec;
 
 use super::command::{Command, CommandId};
-use super::kind::{Kind, KindId};
+use super::kind::{GRAPH, Kind, KindId, Line};
 use super::tables::Tables;
 use crate::rdf::graph::Graph;
 use crate::rdf::prefixes::Prefixes;
@@ -33,6 +33,11 @@ pub struct Load {
 }
 
 impl Program {
+    pub fn graph_lines(&self) -> impl Iterator<Item = &Line> {
+        let lines = self.kinds.iter().flat_map(|kind| &kind.lines);
+        lines.filter(|line| line.predicate == GRAPH)
+    }
+
     /// The name as the user would write it.
     pub fn show(&self, name: NameId) -> String {
         self.prefixes

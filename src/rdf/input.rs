@@ -14,6 +14,9 @@ use crate::diagnostic::{Diagnostic, Result, Source};
 /// The most text that is held whole, for files whose lines are quoted in messages.
 const LARGEST_SOURCE: u64 = 1 << 30;
 
+/// How .xls and .doc files start.
+const OLD_OFFICE: &[u8] = b"\xd0\xcf\x11\xe0";
+
 /// An opened file that yields UTF-8, however it was saved.
 pub struct Input {
     pub name: String,
@@ -24,54 +27,26 @@ pub struct Input {
     rest: Box<dyn Read>,
 }
 
+/// A file, once its first bytes have been seen.
+pub enum Opened {
+    Text(Input),
+    /// A zip archive, which is what a workbook is.
+    Archive {
+        name: String,
+        bytes: Vec<u8>,
+    },
+}
+
 impl Input {
     /// Opens a file, or standard input for `-`.
     pub fn open(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
-        let is_stdin = path == Path::new("-");
-        let name = if is_stdin {
-            "standard input".into()
-        } else {
-            path.display().to_string()
-        };
-        let unreadable = |error| Diagnostic::io(format_args!("read {name}"), &error);
-        let raw: Box<dyn Read> = if is_stdin {
-            Box::new(io::stdin())
-        } else {
-            Box::new(File::open(path).map_err(unreadable)?)
-        };
-        let (head, rest) = peek(decompress(raw).map_err(unreadable)?, HEAD).map_err(unreadable)?;
-        if head.starts_with(b"PK\x03\x04") {
-            return Err(Diagnostic::error(format!(
+        match open_any(path, warnings)? {
+            Opened::Text(input) => Ok(input),
+            Opened::Archive { name, .. } => Err(Diagnostic::error(format!(
                 "{name} is a zip archive or an office document"
             ))
-            .help("unpack it, or save it as plain text or CSV"));
+            .help("unpack it, or save it as plain text or CSV")),
         }
-        let detected = encoding::detect(&head);
-        let encoding = detected.unwrap_or(WINDOWS_1252);
-        if detected.is_none() {
-            let valid = head.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-            let line = valid.matches('\n').count() + 1;
-            warnings.push(
-                Diagnostic::warning(format!("{name} is not UTF-8; it was read as Windows-1252"))
-                    .cite(&format!("{name}:{line}"), "the first line that is not")
-                    .help("if accented letters come out wrong, save the file as UTF-8"),
-            );
-        }
-        let bytes = Cursor::new(head).chain(rest);
-        let decoded = DecodeReaderBytesBuilder::new()
-            .encoding((encoding != UTF_8).then_some(encoding))
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(bytes);
-        let (head, rest) = peek(Box::new(decoded), HEAD).map_err(unreadable)?;
-        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        Ok(Self {
-            name,
-            extension: extension(path),
-            folder,
-            head,
-            rest,
-        })
     }
 
     pub fn from_text(name: &str, text: &str) -> Self {
@@ -131,6 +106,62 @@ impl Input {
         };
         Ok(Arc::new(Source { name, text, folder }))
     }
+}
+
+/// As [`Input::open`], for those who can read an archive too.
+pub fn open_any(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Opened> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin {
+        "standard input".into()
+    } else {
+        path.display().to_string()
+    };
+    let unreadable = |error| Diagnostic::io(format_args!("read {name}"), &error);
+    let raw: Box<dyn Read> = if is_stdin {
+        Box::new(io::stdin())
+    } else {
+        Box::new(File::open(path).map_err(unreadable)?)
+    };
+    let (head, rest) = peek(decompress(raw).map_err(unreadable)?, HEAD).map_err(unreadable)?;
+    if head.starts_with(b"PK\x03\x04") {
+        let mut bytes = head;
+        rest.take(LARGEST_SOURCE)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?;
+        return Ok(Opened::Archive { name, bytes });
+    }
+    if head.starts_with(OLD_OFFICE) {
+        return Err(Diagnostic::error(format!(
+            "{name} is an office document in the old format, or one with a password"
+        ))
+        .help("save it as .xlsx without a password, or as CSV"));
+    }
+    let detected = encoding::detect(&head);
+    let encoding = detected.unwrap_or(WINDOWS_1252);
+    if detected.is_none() {
+        let valid = head.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        let line = valid.matches('\n').count() + 1;
+        warnings.push(
+            Diagnostic::warning(format!("{name} is not UTF-8; it was read as Windows-1252"))
+                .cite(&format!("{name}:{line}"), "the first line that is not")
+                .help("if accented letters come out wrong, save the file as UTF-8"),
+        );
+    }
+    let bytes = Cursor::new(head).chain(rest);
+    let decoded = DecodeReaderBytesBuilder::new()
+        .encoding((encoding != UTF_8).then_some(encoding))
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(bytes);
+    let (head, rest) = peek(Box::new(decoded), HEAD).map_err(unreadable)?;
+    let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+    Ok(Opened::Text(Input {
+        name,
+        extension: extension(path),
+        folder,
+        head,
+        rest,
+    }))
 }
 
 pub fn read_source(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Arc<Source>> {

@@ -32,6 +32,29 @@ pub enum Sampler {
     Template(Template),
     Transformed(Box<Sampler>, Transform),
     Lookup(Reference),
+    Cells(Box<Cells>),
+}
+
+/// A column of a table, of which a node gets the cell in its row.
+#[derive(Debug)]
+pub struct Cells {
+    /// Gives a value whose rank is the number of the row.
+    pub row: Reference,
+    /// Constants; `None` for an empty cell.
+    pub by_row: Vec<Option<Sampler>>,
+}
+
+impl Cells {
+    fn of_node(&self, context: &mut impl Context, out: &mut Vec<u8>) -> Option<&Sampler> {
+        let start = out.len();
+        let row = context.lookup(&self.row, out)?.rank;
+        out.truncate(start);
+        self.by_row[row as usize].as_ref()
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = &Sampler> {
+        self.by_row.iter().flatten()
+    }
 }
 
 #[derive(Debug)]
@@ -76,6 +99,11 @@ impl Sampler {
                     .draw_apart(stream, &window, context, out);
             }
             Self::Lookup(reference) => return context.lookup(reference, out),
+            Self::Cells(cells) => {
+                return cells
+                    .of_node(context, out)?
+                    .draw_apart(stream, &window, context, out);
+            }
             Self::Transformed(inner, transform) => {
                 let start = out.len();
                 let rank = match &**inner {
@@ -124,7 +152,7 @@ impl Sampler {
             Self::Phrase(phrase) => phrase.refers(),
             Self::Template(template) => template.holes().any(Self::refers),
             Self::Transformed(inner, _) => inner.refers(),
-            Self::Lookup(_) => true,
+            Self::Lookup(_) | Self::Cells(_) => true,
         }
     }
 
@@ -134,6 +162,7 @@ impl Sampler {
         match self {
             Self::Constant(text, _) => any(text),
             Self::Choice(choice) => choice.options.iter().any(|option| option.may_write(test)),
+            Self::Cells(cells) => cells.filled().any(|cell| cell.may_write(test)),
             Self::Interval(interval) => {
                 let signs: &[u8] = if interval.grid.has_zone() {
                     b"-:+"
@@ -187,7 +216,7 @@ impl Sampler {
             Self::Strings { strings, .. } => Some(strings.size()),
             Self::Phrase(phrase) => Some(phrase.size()),
             Self::Transformed(inner, _) => inner.size(window),
-            Self::Template(_) | Self::Lookup(_) => None,
+            Self::Template(_) | Self::Lookup(_) | Self::Cells(_) => None,
         }
     }
 
@@ -234,7 +263,7 @@ impl Sampler {
                     ..drawn
                 })
             }
-            Self::Constant(..) | Self::Template(_) | Self::Lookup(_) => {
+            Self::Constant(..) | Self::Template(_) | Self::Lookup(_) | Self::Cells(_) => {
                 self.draw_apart(stream, &window, context, out)
             }
         }
@@ -249,6 +278,7 @@ impl Sampler {
                 let first = forms.next()?;
                 first.filter(|_| forms.all(|form| form == first))
             }
+            Self::Cells(cells) => cells.filled().next()?.form(),
             Self::Interval(interval) => Some(interval.form),
             Self::Transformed(_, Transform::Cast(form, _)) => Some(*form),
             Self::Lookup(Reference::Counter(_) | Reference::CounterPer(..)) => Some(Form::INTEGER),
@@ -272,7 +302,7 @@ impl Sampler {
             Self::Transformed(inner, Transform::Cast(..)) => {
                 inner.is_one_to_one() && inner.form().is_some()
             }
-            Self::Transformed(..) | Self::Template(_) | Self::Lookup(_) => false,
+            Self::Transformed(..) | Self::Template(_) | Self::Lookup(_) | Self::Cells(_) => false,
             Self::Constant(..) | Self::Interval(_) | Self::Strings { .. } | Self::Phrase(_) => true,
         }
     }

@@ -1,20 +1,19 @@
 //! What a run would make and cost, as data, as text and as a page.
 //!
-//! `forecast` estimates the whole run, `survey` and `chart` describe a sample of it, and `draw`
+//! `outlook` has the figures of the whole run, `survey` and `chart` describe a sample of it, and `draw`
 //! turns those descriptions into HTML without looking at a plan or a graph.
 
 pub(crate) mod chart;
 mod choices;
 pub(crate) mod draw;
-mod forecast;
 mod outlook;
 pub(crate) mod survey;
 
+use super::forecast::Forecast;
 use super::run::Run;
 use super::sample::fitting_sample;
 use super::stack::on_large_stack;
 use crate::diagnostic::{Diagnostic, Result};
-use forecast::Forecast;
 pub use outlook::{CommandNotes, Explanation, KindSize};
 use survey::Survey;
 
@@ -25,7 +24,16 @@ impl Run {
     /// Estimates what it would make and cost, without running it.
     pub fn explain(self) -> Result<Explanation, Diagnostic> {
         on_large_stack(|| {
-            let forecast = Forecast::new(&self.plan, self.program, &self.options)?;
+            let lower = |scale| {
+                self.plan
+                    .program(&self.options.at_scale(scale), &mut Vec::new())
+            };
+            let forecast = Forecast::new(
+                &self.plan.tree,
+                self.program,
+                &self.options.settings()?,
+                lower,
+            )?;
             Ok(Explanation::new(&forecast, self.plan, self.options))
         })
     }

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::choices;
-use super::forecast::Forecast;
 use crate::api::figures::{self, amount, table};
+use crate::api::forecast::Forecast;
 use crate::api::plan::Plan;
 use crate::api::run::RunOptions;
 

@@ -3,6 +3,7 @@
 //! Whatever a drawer gives is a function of the world alone: its worker only saves work.
 
 pub mod edges;
+pub mod inherit;
 mod line;
 pub mod loops;
 pub mod naming;

@@ -8,6 +8,7 @@ use index_vec::IndexVec;
 use oxrdf::vocab::rdfs;
 use rustc_hash::FxBuildHasher;
 
+use super::graphs::{GraphNotes, Graphs};
 use super::names::Names;
 use super::passes::{NewNodes, Source, Walk};
 use super::script::{Script, escaping_of_copies};
@@ -22,6 +23,7 @@ use crate::engine::record::Record;
 use crate::engine::table::Table;
 use crate::engine::worker::Worker;
 use crate::engine::world::World;
+use crate::output::graphs::GraphSyntax;
 use crate::output::writer::{Syntax, Writer};
 use crate::program::command::{CommandId, Edge, Slot};
 use crate::program::kind::{IDENTITY, Identity, KindId};
@@ -32,6 +34,7 @@ pub struct Emitter<'a> {
     names: Names<'a>,
     scripts: IndexVec<KindId, Script<'a>>,
     metering: Metering,
+    graphs: Option<Graphs>,
 }
 
 /// Whether to measure each command's time and triples, which costs a little.
@@ -52,6 +55,7 @@ pub struct Block {
     objects: Vec<Id>,
     text: Vec<u8>,
     seen: Seen,
+    graphs: GraphNotes,
     /// The subject that the writer is at, as in a [`TripleKey`].
     subject: Option<u64>,
 }
@@ -75,7 +79,38 @@ impl<'a> Emitter<'a> {
             names: Names::new(world, syntax),
             scripts,
             metering,
+            graphs: None,
         }
+    }
+
+    /// Puts each subject in its own graph. The syntax of the triples must then name none.
+    pub fn with_graphs(self, syntax: Option<GraphSyntax>) -> Self {
+        Self {
+            graphs: syntax.map(|syntax| Graphs::new(self.world, syntax)),
+            ..self
+        }
+    }
+
+    /// Notes the graph of the subject that the writer has just been given.
+    #[inline(always)]
+    fn note_graph(
+        &self,
+        subject: &Place,
+        writer: &Writer,
+        worker: &mut Worker,
+        notes: &mut GraphNotes,
+    ) -> Result<()> {
+        let Some(graphs) = &self.graphs else {
+            return Ok(());
+        };
+        let drawer = Drawer::new(self.world, worker);
+        graphs.enter(
+            subject,
+            writer.subject_start(),
+            self.syntax(),
+            drawer,
+            notes,
+        )
     }
 
     #[inline(always)]
@@ -113,6 +148,9 @@ impl<'a> Emitter<'a> {
             }
         }
         block.writer.finish(self.syntax());
+        if let Some(graphs) = &self.graphs {
+            graphs.finish(&mut block.graphs, &mut block.writer.out);
+        }
         Ok(())
     }
 
@@ -180,6 +218,7 @@ impl<'a> Emitter<'a> {
             worker,
             writer,
             record,
+            graphs,
             ..
         } = block;
         let script = &self.scripts[kind];
@@ -191,6 +230,7 @@ impl<'a> Emitter<'a> {
         }
         self.names
             .write(node, worker, writer.subject(self.syntax()))?;
+        self.note_graph(&Place::Bound(node), writer, worker, graphs)?;
         script.write(
             Drawer::new(self.world, worker),
             node,
@@ -323,6 +363,7 @@ impl<'a> Emitter<'a> {
             worker,
             writer,
             text,
+            graphs,
             ..
         } = block;
         let Some(triple) = binding.triple(edge, &mut Drawer::new(self.world, worker), text)? else {
@@ -350,6 +391,7 @@ impl<'a> Emitter<'a> {
             self.check_subject(&triple.subject, edge)?;
             self.names
                 .write_end(&triple.subject, text, worker, writer.subject(self.syntax()))?;
+            self.note_graph(&triple.subject, writer, worker, graphs)?;
         }
         self.names.write_end(
             &triple.object,

@@ -4,6 +4,7 @@
 //! blocks before it.
 
 pub mod block;
+mod graphs;
 mod names;
 pub mod passes;
 mod script;

@@ -1,6 +1,7 @@
 //! What is known before the run: parameters, numbers and terms, and how the plan spells them.
 
 use std::cell::Cell;
+use std::path::PathBuf;
 
 use indexmap::IndexMap;
 use oxrdf::vocab::{rdf, xsd};
@@ -20,13 +21,15 @@ const DEFAULT_SCALE: f64 = 100.0;
 const MOST_EXPANSIONS: usize = 100_000;
 const DEEPEST_PARAMETER: usize = 32;
 /// The functions of numbers.
-pub const ARITHMETIC: [&str; 4] = ["min", "max", "round", "floor"];
+pub const ARITHMETIC: [&str; 5] = ["min", "max", "round", "floor", "rows"];
 
 pub struct Constants<'a> {
     plan: &'a Plan,
     params: IndexMap<&'a str, Expr>,
     /// How many parameters the statement has expanded so far.
     expansions: Cell<usize>,
+    /// What each call of `rows` comes to, by its folder and its text.
+    rows: FxHashMap<(PathBuf, String), usize>,
 }
 
 /// The arguments of a call, if there are `N`.
@@ -57,6 +60,7 @@ impl<'a> Constants<'a> {
             plan,
             params,
             expansions: Cell::new(0),
+            rows: FxHashMap::default(),
         }
     }
 
@@ -159,9 +163,24 @@ impl<'a> Constants<'a> {
             "min" => of_two(f64::min),
             "max" => of_two(f64::max),
             "round" => of_one("round(a)", f64::round),
+            "rows" => match self.rows.get(&self.rows_key(call)) {
+                Some(&rows) => Ok(rows as f64),
+                None => Err(Diagnostic::at(
+                    &call.span,
+                    "the rows of a table are not known here",
+                )),
+            },
             "floor" => of_one("floor(a)", f64::floor),
             _ => Err(self.mismatch(call, "a number")),
         }
+    }
+
+    pub fn know_rows(&mut self, call: &Expr, rows: usize) {
+        self.rows.insert(self.rows_key(call), rows);
+    }
+
+    fn rows_key(&self, call: &Expr) -> (PathBuf, String) {
+        (call.span.resolve(""), self.text_of(call))
     }
 
     /// A number that passes a test.

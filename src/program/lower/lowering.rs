@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::constants::Constants;
 use super::notices::Notices;
 use super::sites::Sites;
+use super::tables::rows::RowTables;
 use crate::diagnostic::Span;
 use crate::plan::ast::Plan;
 use crate::program::tables::Tables;
@@ -22,6 +23,7 @@ pub struct Lowering<'a> {
     pub sites: Sites,
     /// The dictionaries and loaded files.
     pub files: Vec<PathBuf>,
+    pub row_tables: RowTables,
     /// Automata are costly, and many lines have the same.
     pub patterns: FxHashMap<Pattern, Arc<Strings>>,
     /// The predicates that `value` reads.
@@ -45,6 +47,7 @@ impl<'a> Lowering<'a> {
             notices: Notices::default(),
             sites: Sites::new(seed),
             files: Vec::new(),
+            row_tables: RowTables::default(),
             patterns: FxHashMap::default(),
             values_read: Vec::new(),
         }

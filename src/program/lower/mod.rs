@@ -15,6 +15,7 @@ mod probe;
 mod samplers;
 mod sites;
 mod sizes;
+mod tables;
 mod usage;
 
 use indexmap::IndexSet;
@@ -33,6 +34,7 @@ use kinds::Kinds;
 use lowering::Lowering;
 pub use probe::Probe;
 pub use samplers::interval_expr;
+use tables::rows::RowTables;
 use usage::Usage;
 
 /// Lowers a plan whose tuning has been applied.
@@ -44,6 +46,8 @@ pub fn lower(
 ) -> Result<Program> {
     let mut cx = Lowering::new(plan, scale, seed);
     cx.constants.check_parameters()?;
+    cx.row_tables = RowTables::open(plan, &mut cx.constants, cx.notices.warnings())?;
+    cx.files.extend(cx.row_tables.files());
     let mut hierarchy = Hierarchy::new(plan);
     let loads = declare(plan, &mut hierarchy, &mut cx)?;
     let mut kinds = Kinds::new(&hierarchy, &loads);

@@ -72,7 +72,7 @@ fn check_survey(clause: &Clause, survey: &Survey, scope: &Scope) -> Result<()> {
     if let Some(keyword) = survey.refused {
         let reason = match keyword {
             "SERVICE" => "graphplan never uses the network; LOAD a file instead",
-            "GRAPH" => "a plan makes one graph, which has no name",
+            "GRAPH" => "a WHERE sees all graphs merged",
             _ => {
                 "it would give other data on every run; samplers and FOR are the seeded ways to be random"
             }

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use oxrdf::NamedNode;
 
 use super::lines::{Draft, Drafter};
+use super::rows;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::{self, Block, Branch, Commented, Entry, Setting, Sort, lines_of};
 use crate::program::branches::{Guard, OneOf};
@@ -52,6 +53,12 @@ pub fn gather(
         gathering.block(block, None, &predicates(&blocks[..at]))?;
     }
     let mut drafts = gathering.drafts;
+    let cells = drafts
+        .iter_mut()
+        .flat_map(|draft| std::mem::take(&mut draft.rows));
+    for row in rows::merged(cells)? {
+        drafts.push(gathering.drafter.row(&row)?);
+    }
     let firsts: IndexSet<NameId> = drafts.iter().map(|draft| draft.line.predicate).collect();
     drafts.sort_by_key(|draft| firsts.get_index_of(&draft.line.predicate));
     Ok(Gathered {

@@ -3,15 +3,16 @@
 
 use oxrdf::NamedNode;
 
+use super::rows;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{self, Mode, Relation, Setting};
 use crate::plan::expr::Expr;
 use crate::plan::print;
-use crate::program::kind::{BRANCH, GRAPH, IDENTITY, LOCALE, Line, Order, Unique};
+use crate::program::kind::{FIRST_ROW, GRAPH, IDENTITY, LOCALE, Line, Order, Unique};
 use crate::program::lower::counts;
 use crate::program::lower::lowering::Lowering;
 use crate::program::lower::samplers::Samplers;
-use crate::program::lower::samplers::surroundings::{Owner, Surroundings};
+use crate::program::lower::samplers::surroundings::{Owner, RowUse, Surroundings};
 use crate::rdf::prefixes::Prefixes;
 use crate::sample::count::Count;
 use crate::sample::permutation::Permutation;
@@ -29,6 +30,7 @@ pub struct Draft {
     pub line: Line,
     pub relations: Vec<(Relation, NameId, Span)>,
     pub references: Vec<(Reference, Span)>,
+    pub rows: Vec<RowUse>,
 }
 
 impl Draft {
@@ -70,7 +72,39 @@ impl Drafter<'_, '_> {
             Setting::Locale => LOCALE,
             Setting::Graph => GRAPH,
         };
-        self.draft(predicate, setting.keyword(), Count::exactly(1), value, span)
+        let draft = self.draft(predicate, setting.keyword(), Count::exactly(1), value, span)?;
+        if setting == Setting::Graph
+            && draft
+                .line
+                .sampler
+                .form()
+                .is_some_and(|form| form != Form::IRI)
+        {
+            let error = self
+                .cx
+                .constants
+                .mismatch(&value.sampler, "a sampler of IRIs");
+            return Err(error.help(r#"write `GRAPH id() ;` or `GRAPH iri("graph/{counter()}") ;`"#));
+        }
+        Ok(draft)
+    }
+
+    /// The line that draws the node's row of a table.
+    pub fn row(&mut self, row: &RowUse) -> Result<Draft> {
+        let number = ast::Value::from(Expr::number(0).at(&row.span));
+        let mut draft = self.draft(row.predicate, "row", Count::exactly(1), &number, &row.span)?;
+        let line = &mut draft.line;
+        line.sampler = rows::numbers(row)?;
+        if let Some(series) = &row.unique_for {
+            line.mode = Mode::Global;
+            line.unique = Some(unique(
+                &line.sampler,
+                &number,
+                self.cx.sites.shared(series),
+            )?);
+            line.counter = Some(self.cx.tables.counters.insert_full(series.clone()).0);
+        }
+        Ok(draft)
     }
 
     pub fn line(&mut self, line: &ast::Line) -> Result<Draft> {
@@ -127,6 +161,10 @@ impl Drafter<'_, '_> {
                     "WITH EVEN SPREAD applies to a FOR, not to a line",
                 ));
             }
+            Mode::Global if rows::is_cell(&sampler) => {
+                rows::make_unique(&mut surroundings.rows[0], &series)?;
+                None
+            }
             Mode::Global if !is_counted => {
                 Some(unique(&sampler, value, self.cx.sites.shared(&series))?)
             }
@@ -138,7 +176,7 @@ impl Drafter<'_, '_> {
         }
         let line = Line {
             predicate,
-            is_written: predicate < BRANCH && !value.is_hidden,
+            is_written: predicate < FIRST_ROW && !value.is_hidden,
             guard: None,
             count,
             copies: None,
@@ -158,6 +196,7 @@ impl Drafter<'_, '_> {
             line,
             relations,
             references: surroundings.references,
+            rows: surroundings.rows,
         })
     }
 

@@ -2,9 +2,11 @@
 
 mod dependencies;
 mod gather;
+mod heirs;
 mod labels;
 mod lines;
 mod room;
+mod rows;
 
 use std::ops::Index;
 
@@ -99,6 +101,7 @@ impl<'a> Kinds<'a> {
             choices,
             variables,
             counted_per: counted_per.into_iter().collect(),
+            settings: Vec::new(),
             span: name.span.clone(),
         });
         self.ids.insert(name.iri.clone(), id);
@@ -139,6 +142,7 @@ impl<'a> Kinds<'a> {
             selections.extend(counted.filter_map(|line| Some(vec![line.guard?])));
             number_branches(&mut kind.choices, &Vec::from_iter(selections));
         }
+        heirs::hand_down(&mut self.all, commands);
         self.all
     }
 }

@@ -1,152 +1,130 @@
-//! Choices among the values in a file.
-//!
-//! Values that will get a datatype are checked as they are read, while their rows are known.
+//! Samplers of the values in a file.
 
-use std::io::ErrorKind;
-use std::sync::Arc;
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, NamedNode};
+use rustc_hash::FxHashMap;
 
-use indexmap::IndexSet;
-use oxrdf::{LiteralRef, NamedNode};
-
-use super::choices::choice_of;
-use crate::diagnostic::{Diagnostic, Result, Source, Span};
+use super::choices::{choice_of, constant};
+use super::surroundings::{Owner, RowUse, Surroundings};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::expr::Expr;
+use crate::program::kind::FIRST_ROW;
+use crate::program::lower::constants::arguments;
 use crate::program::lower::lowering::Lowering;
-use crate::rdf::input::read_source;
-use crate::rdf::table::Table;
-use crate::rdf::value::Value;
-use crate::sample::value::{Drawn, Form, Sampler};
+use crate::program::lower::tables::call::TableCall;
+use crate::program::lower::tables::listing::{self, Datatype, Listing};
+use crate::program::lower::tables::rows::row_call;
+use crate::program::tables::Tables;
+use crate::rdf::table::typed::IfAmbiguous;
+use crate::sample::template::{NameId, Reference};
+use crate::sample::value::{Cells, Sampler};
 
 /// `file("names.txt")`.
 pub fn lines(cx: &mut Lowering, call: &Expr, datatype: Option<&NamedNode>) -> Result<Sampler> {
-    let [path] = call.arguments() else {
-        return Err(wrong_arguments(call, r#"file("names.txt")"#));
-    };
-    let source = open(cx, path)?;
-    let mut values = IndexSet::new();
-    let mut start = 0;
-    for line in source.text.split_inclusive('\n') {
-        let value = line.trim();
-        if !value.is_empty() {
-            check(
-                cx,
-                call,
-                value,
-                datatype,
-                &source.span(start..start + line.trim_end().len()),
-            )?;
-            values.insert(value);
-        }
-        start += line.len();
-    }
-    dictionary(
-        values.into_iter().map(|value| (word(value), 1.0)).collect(),
-        path,
-        &source,
-    )
+    let [path] = arguments(call, r#"file("names.txt")"#)?;
+    let file = cx.file(&path.span, &cx.constants.string(path)?);
+    let datatype = described(cx, datatype);
+    let lines = listing::lines(&file, &path.span, &datatype, cx.notices.warnings())?;
+    let options = lines
+        .iter()
+        .map(|line| (cell(&mut cx.tables, line, &datatype), 1.0));
+    choice_of(options.collect()).ok_or_else(|| no_values(&file.display().to_string(), &path.span))
 }
 
 /// `csv("cities.csv", "name", "population")`.
 pub fn column(cx: &mut Lowering, call: &Expr, datatype: Option<&NamedNode>) -> Result<Sampler> {
-    let [path, headings @ ..] = call.arguments() else {
-        return Err(wrong_arguments(call, CSV_USAGE));
-    };
-    if !(1..=2).contains(&headings.len()) {
-        return Err(wrong_arguments(call, CSV_USAGE));
-    }
-    let names = headings
+    let usage = r#"csv("cities.csv", "name") or csv("cities.csv", "name", "weight")"#;
+    let call = TableCall::read(&cx.constants, call, 1..=2, usage)?;
+    cx.files.push(call.file.clone());
+    let datatype = described(cx, datatype);
+    let warnings = cx.notices.warnings();
+    let wanted = Vec::from_iter(call.columns.iter().map(|column| column.text.as_str()));
+    let mut listing = Listing::open(&call, &wanted, warnings)?;
+    warnings.extend(listing.stray_rows());
+    listing.keep_filled(&call.columns[0])?;
+    // Saved plans read `1.249` with a decimal point, and keep that meaning.
+    let values = listing.values(&call, &datatype, IfAmbiguous::Warn, warnings)?;
+    let weights = listing.weights(&call, IfAmbiguous::Warn, warnings)?;
+    let weights = weights.unwrap_or_else(|| vec![1.0; values.len()]);
+    let options = values
         .iter()
-        .map(|heading| cx.constants.string(heading))
-        .collect::<Result<Vec<_>>>()?;
-    let source = open(cx, path)?;
-    let table = Table::new(
-        source.clone(),
-        &Vec::from_iter(names.iter().map(String::as_str)),
-    );
-    let columns = names
-        .iter()
-        .zip(headings)
-        .map(|(name, heading)| table.column(name, &heading.span));
-    let columns = columns.collect::<Result<Vec<_>>>()?;
-    let mut options = Vec::new();
-    for row in table.rows() {
-        let row = row?;
-        let cell = |column: usize| row.cells.get(column).unwrap_or("");
-        let value = cell(columns[0]);
-        if value.is_empty() {
-            continue;
-        }
-        check(cx, call, value, datatype, &row.span)?;
-        let Some(&weights) = columns.get(1) else {
-            options.push((word(value), 1.0));
-            continue;
-        };
-        options.push((word(value), weight(cell(weights), &row.span)?));
-        if ["total", "grand total", "sum"].contains(&value.to_lowercase().as_str()) {
-            let warning =
-                Diagnostic::warning("this row looks like a total, and is drawn like any other");
-            cx.notices.warn(
-                warning
-                    .label(&row.span, "here")
-                    .help("delete it if it is no value"),
-            );
-        }
-    }
-    dictionary(options, path, &source)
+        .flatten()
+        .map(|text| cell(&mut cx.tables, text, &datatype));
+    choice_of(options.zip(weights).collect())
+        .ok_or_else(|| no_values(listing.name(), &call.file_span))
 }
 
-const CSV_USAGE: &str = r#"csv("cities.csv", "name") or csv("cities.csv", "name", "weight")"#;
-
-fn wrong_arguments(call: &Expr, usage: &str) -> Diagnostic {
-    Diagnostic::at(&call.span, "wrong number of arguments").help(format!("write {usage}"))
-}
-
-fn open(cx: &mut Lowering, path: &Expr) -> Result<Arc<Source>> {
-    let name = cx.constants.string(path)?;
-    let file = cx.file(&path.span, &name);
-    read_source(&file, cx.notices.warnings()).map_err(|error| {
-        let error = match error.io_kind() {
-            Some(ErrorKind::NotFound) => error.help("paths are relative to the plan"),
-            _ => error,
-        };
-        error.label(&path.span, "named here")
-    })
-}
-
-fn check(
-    cx: &Lowering,
-    call: &Expr,
-    cell: &str,
+/// `row("products.csv", "name")`. The row itself is drawn by a line that the kind gets for it.
+pub fn row(
+    cx: &mut Lowering,
+    surroundings: &mut Surroundings,
+    written: &Expr,
     datatype: Option<&NamedNode>,
-    row: &Span,
-) -> Result<()> {
-    match datatype {
-        Some(datatype) if Value::of(LiteralRef::new_typed_literal(cell, datatype)).is_none() => {
-            let error = Diagnostic::error(format!(
-                "`{cell}` is not a value of {}",
-                cx.constants.show(datatype)
-            ));
-            Err(error
-                .label(row, "in this row")
-                .label(&call.span, "read here"))
+) -> Result<Sampler> {
+    if matches!(surroundings.owner, Owner::Command) {
+        return Err(Diagnostic::at(
+            &written.span,
+            "`row` needs a node of its own, and a CONNECT has none",
+        )
+        .help("use it on a line of a CLASS; here, `csv` draws a cell on its own"));
+    }
+    let call = row_call(&cx.constants, written)?;
+    let datatype = described(cx, datatype);
+    let warnings = cx.notices.warnings();
+    let (number, listing) = cx.row_tables.of(&call)?;
+    let values = listing.values(&call, &datatype, IfAmbiguous::Refuse, warnings)?;
+    let weights = listing.weights(&call, IfAmbiguous::Refuse, warnings)?;
+    if values.iter().all(Option::is_none) {
+        return Err(no_values(listing.name(), &call.columns[0].span));
+    }
+    let predicate = FIRST_ROW + number as NameId;
+    surroundings.rows.push(RowUse {
+        predicate,
+        count: values.len(),
+        weights,
+        repeat: first_repeat(&values).map(|rows| rows.map(|row| listing.rows[row].span.clone())),
+        unique_for: None,
+        span: written.span.clone(),
+    });
+    let by_row = values
+        .iter()
+        .map(|text| Some(cell(&mut cx.tables, text.as_ref()?, &datatype)));
+    Ok(Sampler::Cells(Box::new(Cells {
+        row: surroundings.refer(Reference::Own(predicate), &written.span),
+        by_row: by_row.collect(),
+    })))
+}
+
+/// The first two rows that have the same value.
+fn first_repeat(values: &[Option<String>]) -> Option<[usize; 2]> {
+    let mut seen = FxHashMap::default();
+    for (row, value) in values
+        .iter()
+        .enumerate()
+        .filter(|(_, value)| value.is_some())
+    {
+        if let Some(earlier) = seen.insert(value, row) {
+            return Some([earlier, row]);
         }
-        _ => Ok(()),
+    }
+    None
+}
+
+fn described(cx: &Lowering, datatype: Option<&NamedNode>) -> Datatype {
+    let iri = datatype.cloned().unwrap_or_else(|| xsd::STRING.into());
+    Datatype {
+        name: cx.constants.show(&iri),
+        iri,
     }
 }
 
-fn weight(cell: &str, row: &Span) -> Result<f64> {
-    match cell.parse() {
-        Ok(weight) if (0.0..1e100).contains(&weight) => Ok(weight),
-        _ => Err(Diagnostic::at(row, format!("`{cell}` is not a weight"))
-            .help("write a number, 0 or more, with a decimal point and no thousands separator: 1234.5")),
-    }
+fn cell(tables: &mut Tables, text: &str, datatype: &Datatype) -> Sampler {
+    constant(
+        tables,
+        &Literal::new_typed_literal(text, datatype.iri.clone()).into(),
+    )
 }
 
-fn word(text: &str) -> Sampler {
-    Sampler::Constant(text.as_bytes().into(), Drawn::of(Form::STRING))
-}
-
-fn dictionary(options: Vec<(Sampler, f64)>, path: &Expr, source: &Source) -> Result<Sampler> {
-    choice_of(options)
-        .ok_or_else(|| Diagnostic::at(&path.span, format!("{} has no values", source.name)))
+fn no_values(file: &str, span: &Span) -> Diagnostic {
+    Diagnostic::at(span, format!("{file} has no values"))
 }

@@ -2,7 +2,7 @@
 //!
 //! This file has the samplers that hold others. Each file beside it makes one family of the rest.
 
-mod choices;
+pub mod choices;
 mod dictionaries;
 mod intervals;
 mod patterns;
@@ -184,6 +184,7 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
             "choice" => self.choice(call, datatype),
             "file" => dictionaries::lines(self.cx, call, datatype),
             "csv" => dictionaries::column(self.cx, call, datatype),
+            "row" => dictionaries::row(self.cx, self.surroundings, call, datatype),
             "text" => self.letters(call),
             "pattern" => self.pattern(call, Purpose::Text),
             "words" => match patterns::lengths(&self.cx.constants, call, "words(2, 5)")? {

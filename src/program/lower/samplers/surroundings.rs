@@ -12,6 +12,21 @@ pub struct Surroundings<'a> {
     /// How many different values it should be able to give.
     pub needed: u128,
     pub references: Vec<(Reference, Span)>,
+    pub rows: Vec<RowUse>,
+}
+
+/// What one `row` cell asks of the node's row.
+pub struct RowUse {
+    /// Of the line that draws the row.
+    pub predicate: NameId,
+    /// How many rows the table has.
+    pub count: usize,
+    pub weights: Option<Vec<f64>>,
+    /// Two rows that have the same cell.
+    pub repeat: Option<[Span; 2]>,
+    /// If no row may come twice: the series of lines that deal from one deck.
+    pub unique_for: Option<String>,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy)]
@@ -30,6 +45,7 @@ impl<'a> Surroundings<'a> {
             owner,
             needed,
             references: Vec::new(),
+            rows: Vec::new(),
         }
     }
 

@@ -8,9 +8,9 @@ use crate::program::lower::distributions::DISTRIBUTIONS;
 use crate::sample::phrase::RECIPES;
 
 /// The samplers that are neither intervals nor phrases.
-const OTHERS: [&str; 18] = [
-    "boolean", "choice", "file", "csv", "text", "words", "pattern", "template", "iri", "counter",
-    "id", "same", "value", "lower", "upper", "slug", "local", "after",
+const OTHERS: [&str; 19] = [
+    "boolean", "choice", "file", "csv", "row", "text", "words", "pattern", "template", "iri",
+    "counter", "id", "same", "value", "lower", "upper", "slug", "local", "after",
 ];
 /// What other generators call them.
 const ALSO_CALLED: [(&str, &str); 9] = [

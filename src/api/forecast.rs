@@ -1,9 +1,9 @@
 //! The estimate at any scale. A plan with queries is measured smaller, and the figures carried up.
 
-use crate::api::plan::Plan;
-use crate::api::run::RunOptions;
 use crate::diagnostic::Result;
+use crate::engine::Settings;
 use crate::engine::estimate::{Estimate, estimate};
+use crate::plan::ast::Plan;
 use crate::program::Program;
 
 /// A plan with queries is measured with about this many nodes: quick, and steady to a few percent.
@@ -20,25 +20,21 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    pub fn new(plan: &Plan, program: Program, options: &RunOptions) -> Result<Self> {
+    /// `lower` gives the plan's program at another scale.
+    pub fn new(
+        plan: &Plan,
+        program: Program,
+        settings: &Settings,
+        lower: impl Fn(f64) -> Result<Program>,
+    ) -> Result<Self> {
         let scale = program.scale;
-        let settings = options.settings()?;
-        let at = |scale| {
-            estimate(
-                plan.program(&options.at_scale(scale), &mut Vec::new())?,
-                &settings,
-            )
-        };
+        let at = |scale| estimate(lower(scale)?, settings);
         let nodes = |estimate: &Estimate| estimate.nodes.iter().sum::<f64>();
         let holds_rows = program
             .commands
             .iter()
             .any(|command| !command.reads.is_nothing());
-        let mut small = if plan.tree.uses_scale() {
-            1.0
-        } else {
-            scale * 1e-9
-        };
+        let mut small = if plan.uses_scale() { 1.0 } else { scale * 1e-9 };
         while holds_rows && small * 10.0 < scale {
             // At a tiny scale a plan may fail that is fine at a larger one.
             if let Some(lower) = at(small).ok().filter(|lower| nodes(lower) >= TELLING_NODES) {
@@ -55,7 +51,7 @@ impl Forecast {
             small *= 10.0;
         }
         Ok(Self {
-            estimate: estimate(program, &settings)?,
+            estimate: estimate(program, settings)?,
             scale,
             measured_at: scale,
         })

@@ -1,0 +1,5 @@
+//! The files that a plan draws values from.
+
+pub mod call;
+pub mod listing;
+pub mod rows;
