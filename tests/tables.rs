@@ -114,6 +114,10 @@ fn a_doubtful_column_is_refused_with_the_way_to_settle_it() {
         assert_contains(&column(cells, "", datatype).expect_err(cells), expected);
     }
     assert_contains(
+        &column("24-01-15", ", yearsFrom(1950)", "date").unwrap_err(),
+        &["dayFirst()"],
+    );
+    assert_contains(
         &column("1", ", dayFirst(), monthFirst()", "date").unwrap_err(),
         &["already"],
     );

@@ -140,10 +140,12 @@ impl Column<'_> {
 
     /// One, or two if the user has not settled which.
     fn readings(&self) -> Vec<Reading> {
+        // In `24-01-15` the year may be either end.
+        let is_year_last = self.settled.order.is_some() || self.has_german_dates();
         let usual = Reading {
             mark: self.settled.mark.unwrap_or(DecimalMark::Point),
             order: self.settled.order.unwrap_or(DateOrder::DayFirst),
-            first_year: self.settled.first_year,
+            first_year: self.settled.first_year.filter(|_| is_year_last),
         };
         match Sort::of(self.datatype) {
             Sort::Integer | Sort::Decimal if self.settled.mark.is_none() => {
@@ -326,7 +328,7 @@ impl Column<'_> {
                 "a cell holds the number alone, without a unit, and is empty if there is none"
             }
             Sort::Date | Sort::DateTime if has_short_year() => {
-                "its year has no century: after the column's name, add `yearsFrom(1950)` for the years 1950 to 2049"
+                "if it ends with its year: after the column's name, add `yearsFrom(1950)` for 1950 to 2049, and `dayFirst()` or `monthFirst()`"
             }
             Sort::Date | Sort::DateTime if is_number(cell) => {
                 "if this is a spreadsheet's number for a date, format the column as dates and save it again"

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::choices::{choice_of, constant};
 use super::surroundings::{Owner, RowUse, Surroundings};
-use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::expr::Expr;
 use crate::program::kind::FIRST_ROW;
 use crate::program::lower::constants::arguments;
@@ -28,7 +28,8 @@ pub fn lines(cx: &mut Lowering, call: &Expr, datatype: Option<&NamedNode>) -> Re
     let options = lines
         .iter()
         .map(|line| (cell(&mut cx.tables, line, &datatype), 1.0));
-    choice_of(options.collect()).ok_or_else(|| no_values(&file.display().to_string(), &path.span))
+    choice_of(options.collect())
+        .ok_or_else(|| Diagnostic::at(&path.span, format!("{} has no values", file.display())))
 }
 
 /// `csv("cities.csv", "name", "population")`.
@@ -50,8 +51,7 @@ pub fn column(cx: &mut Lowering, call: &Expr, datatype: Option<&NamedNode>) -> R
         .iter()
         .flatten()
         .map(|text| cell(&mut cx.tables, text, &datatype));
-    choice_of(options.zip(weights).collect())
-        .ok_or_else(|| no_values(listing.name(), &call.file_span))
+    choice_of(options.zip(weights).collect()).ok_or_else(|| empty_column(&listing, &call))
 }
 
 /// `row("products.csv", "name")`. The row itself is drawn by a line that the kind gets for it.
@@ -75,7 +75,7 @@ pub fn row(
     let values = listing.values(&call, &datatype, IfAmbiguous::Refuse, warnings)?;
     let weights = listing.weights(&call, IfAmbiguous::Refuse, warnings)?;
     if values.iter().all(Option::is_none) {
-        return Err(no_values(listing.name(), &call.columns[0].span));
+        return Err(empty_column(listing, &call));
     }
     let predicate = FIRST_ROW + number as NameId;
     surroundings.rows.push(RowUse {
@@ -125,6 +125,14 @@ fn cell(tables: &mut Tables, text: &str, datatype: &Datatype) -> Sampler {
     )
 }
 
-fn no_values(file: &str, span: &Span) -> Diagnostic {
-    Diagnostic::at(span, format!("{file} has no values"))
+fn empty_column(listing: &Listing, call: &TableCall) -> Diagnostic {
+    let column = &call.columns[0];
+    Diagnostic::at(
+        &column.span,
+        format!(
+            "{} has no values in the column `{}`",
+            listing.name(),
+            column.text
+        ),
+    )
 }
