@@ -10,8 +10,8 @@ use crate::common::project;
 const CIRCLES: [(&str, &[&str], &str); 2] = [
     (
         "engine/draw",
-        &["line", "values"],
-        "a line of one node may read the values of another",
+        &["inherit", "line", "locale", "values"],
+        "a line of one node may read the values or the locale of another",
     ),
     (
         "sample",

@@ -11,6 +11,7 @@ mod infer;
 mod language;
 mod library;
 mod limits;
+mod locales;
 mod manual;
 mod mistakes;
 mod nothing_silent;

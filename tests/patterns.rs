@@ -85,11 +85,15 @@ fn an_open_pattern_keeps_the_realistic_value() {
         ("ex:description", r"\S", r"[A-Z].* .* .*\."),
         ("ex:email", "@", r"[a-z.]+@example\...."),
         ("ex:email", "^mailto:", r"mailto:[a-z.]+@example\...."),
-        ("ex:title", "^B", "(Biodiversity|Broadband) [a-z]+ [0-9]{4}"),
-        ("ex:title", r"\(draft\)$", r"[A-Z].* .*\(draft\)"),
+        (
+            "ex:headline",
+            "^B",
+            "(Biodiversity|Broadband) [a-z]+ [0-9]{4}",
+        ),
+        ("ex:headline", r"\(draft\)$", r"[A-Z].* .*\(draft\)"),
         ("ex:city", "^X", "X[a-z' ]+"),
         ("ex:jobTitle", "^B", "B[a-z]+( [a-z]+)*"),
-        ("ex:title", "^Draft", "Draft [A-Z].* .*"),
+        ("ex:headline", "^Draft", "Draft [A-Z].* .*"),
         ("ex:p", "^[A-Z]", "[A-Z][a-z]+ [a-z]+"),
         // These spell out a whole code, though they are open.
         ("ex:code", "[0-9]{4}", "[0-9]{4}"),

@@ -10,8 +10,10 @@ use crate::diagnostic::{Diagnostic, Result, Source};
 use crate::output::format::Format;
 use crate::owl;
 use crate::plan::ast::{self, Statement};
+use crate::plan::expr::Expr;
 use crate::plan::parse::{parse, parse_expr};
 use crate::rdf::input::Input;
+use crate::sample::locale::Locale;
 
 /// How shapes become a plan.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +30,9 @@ pub struct CompileOptions {
     /// Leave out, with a warning, the classes that no node can meet and those that require them.
     /// Without it, such shapes are refused.
     pub skip_impossible: bool,
+    /// The plan's `LOCALE`, such as `de` or `pt-BR`; of several, each node gets one. Text that
+    /// shapes want in any language is in the first.
+    pub locales: Vec<String>,
 }
 
 /// What to generate. It displays as the text of a `.grr` file.
@@ -65,6 +70,7 @@ impl Plan {
     pub fn open(inputs: &[InputFile], options: &CompileOptions) -> Result<Self, Diagnostic> {
         on_large_stack(|| {
             let mut warnings = Vec::new();
+            let locale = locale_of(&options.locales)?;
             let (plans, shapes): (Vec<_>, Vec<_>) = open_all(inputs, &mut warnings)?
                 .into_iter()
                 .partition(is_plan);
@@ -77,6 +83,9 @@ impl Plan {
             for input in plans {
                 let next = parse(&input.into_source()?, &tree)?;
                 tree.append(next);
+            }
+            if let Some(locale) = locale {
+                tree.set_locale(locale);
             }
             tree.apply_tuning()?;
             if options.strict {
@@ -173,6 +182,7 @@ fn compiled(
     let options = compile::Options {
         fill: options.fill,
         data: &options.data,
+        locales: &options.locales,
         on_impossible: if options.skip_impossible {
             OnImpossible::Skip
         } else {
@@ -180,6 +190,19 @@ fn compiled(
         },
     };
     compile::compile(&graph, &names, options, warnings)
+}
+
+/// The sampler that gives one of these, if there are any.
+fn locale_of(locales: &[String]) -> Result<Option<Expr>> {
+    if let Some(unknown) = locales
+        .iter()
+        .find(|it| Locale::parse(it.as_bytes()).is_none())
+    {
+        let error = Diagnostic::error(format!("there is no locale {unknown:?}"));
+        return Err(error.help(Locale::choices()));
+    }
+    let options: Vec<Expr> = locales.iter().map(Expr::text).collect();
+    Ok((!options.is_empty()).then(|| Expr::choice(options)))
 }
 
 /// What to say of options for compiling when there is nothing to compile.

@@ -27,6 +27,9 @@ pub struct Inputs {
     /// Leave out the classes that no node can meet, and what requires them, with a warning
     #[arg(long)]
     skip_impossible: bool,
+    /// The languages and countries of names, places and texts, as in de,fr or pt-BR
+    #[arg(long, value_name = "LOCALES", value_delimiter = ',')]
+    locale: Vec<String>,
     /// Fail if there is any warning
     #[arg(long)]
     strict: bool,
@@ -96,6 +99,7 @@ impl Inputs {
             strict: self.strict,
             data: self.data.clone(),
             owl: self.owl,
+            locales: self.locale.clone(),
             skip_impossible: self.skip_impossible,
         };
         let mut plan = Plan::load(&self.inputs, &options)?;

@@ -45,6 +45,8 @@ pub(crate) struct Options<'a> {
     /// Files with existing nodes.
     pub data: &'a [PathBuf],
     pub on_impossible: OnImpossible,
+    /// Their languages come first where the shapes leave a tag open.
+    pub locales: &'a [String],
 }
 
 /// `names` are the files of the graph, for messages.
@@ -211,6 +213,7 @@ impl Compiler<'_> {
     fn attempt(&self, caution: Caution) -> Outcome {
         let shapes = &self.translation.shapes;
         let theory = Theory::new(shapes, self.options.fill, caution, &self.dropped);
+        theory.values.prefer_languages(self.options.locales);
         let Settled {
             solution,
             plan,

@@ -10,8 +10,8 @@ use crate::rdf::value::{Value, language_matches};
 use crate::sample::value::Form;
 
 pub const USUAL_LANGUAGES: [&str; 24] = [
-    "en", "de", "fr", "es", "it", "nl", "pt", "pl", "sv", "da", "fi", "cs", "el", "hu", "ro", "bg",
-    "hr", "sk", "sl", "et", "lv", "lt", "ja", "ko",
+    "en", "de", "fr", "es", "it", "nl", "pt", "ja", "pl", "sv", "da", "fi", "cs", "el", "hu", "ro",
+    "bg", "hr", "sk", "sl", "et", "lv", "lt", "ko",
 ];
 
 pub fn regional_tags(tag: &str) -> impl Iterator<Item = String> {
@@ -32,18 +32,21 @@ pub fn named_languages(tests: &Tests) -> IndexSet<String> {
 }
 
 /// The tags worth trying.
-fn languages(tests: &Tests) -> impl Iterator<Item = String> {
+fn languages(tests: &Tests, usual: &IndexSet<String>) -> impl Iterator<Item = String> + use<> {
     let named = named_languages(tests);
     let regional: Vec<String> = named.iter().flat_map(|tag| regional_tags(tag)).collect();
-    let is_open = |tag: &String| !regional.iter().any(|narrow| language_matches(narrow, tag));
-    let usual = USUAL_LANGUAGES.map(String::from);
-    let usual: Vec<String> = usual.into_iter().filter(is_open).collect();
+    let is_open = |tag: &&String| !regional.iter().any(|narrow| language_matches(narrow, tag));
+    let usual: Vec<String> = usual.iter().filter(is_open).cloned().collect();
     named.into_iter().chain(regional).chain(usual)
 }
 
-pub fn to_try(tests: &Tests, preferred: Option<&Form>) -> IndexSet<Form> {
+pub fn to_try(
+    tests: &Tests,
+    preferred: Option<&Form>,
+    usual_languages: &IndexSet<String>,
+) -> IndexSet<Form> {
     let typed = |datatype: oxrdf::NamedNodeRef| Form::Typed(datatype.into());
-    let tagged = || languages(tests).map(Form::Tagged);
+    let tagged = || languages(tests, usual_languages).map(Form::Tagged);
     match tests.datatype() {
         Some(datatype) if *datatype == rdf::LANG_STRING => return tagged().collect(),
         Some(datatype) => return [typed(datatype.as_ref())].into(),

@@ -17,7 +17,7 @@ mod textual;
 mod values;
 
 pub use conjunction::Tests;
-pub use forms::{USUAL_LANGUAGES, regional_tags};
+pub use forms::regional_tags;
 pub use interval::Interval;
 pub use search::Domains;
 pub use test::{Bound, NodeKinds, Pattern, Test};

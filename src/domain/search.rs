@@ -14,6 +14,7 @@ use super::values::{Domain, LISTABLE, total_size};
 use super::{forms, ordered, text, textual};
 use crate::rdf::value::{self, Value};
 use crate::sample::grid::Grid;
+use crate::sample::locale::Language;
 use crate::sample::value::Form;
 
 /// How many values each part gets, where a domain is divided.
@@ -23,6 +24,8 @@ pub struct Domains {
     caution: Caution,
     /// More values than the shapes can ask of one node.
     pub enough: u64,
+    /// The tags to use where no test names one, the best first.
+    pub languages: IndexSet<String>,
     known: FxHashMap<(Tests, Option<Form>, u64), Rc<[Domain]>>,
 }
 
@@ -35,8 +38,19 @@ impl Domains {
                 Caution::Use
             },
             enough,
+            languages: forms::USUAL_LANGUAGES.map(String::from).into(),
             known: FxHashMap::default(),
         }
+    }
+
+    /// Puts the languages of these locales before the usual ones.
+    pub fn prefer_languages(&mut self, locales: &[String]) {
+        let languages = locales
+            .iter()
+            .filter_map(|it| Language::of_tag(it.as_bytes()));
+        let preferred = languages.map(|language| language.code().to_owned());
+        self.languages = preferred.chain(self.languages.clone()).collect();
+        self.known.clear();
     }
 
     /// How many different values pass one of the sets of tests, or at least enough.
@@ -121,7 +135,7 @@ impl Domains {
             .iter()
             .any(|(test, _)| matches!(test, Test::In(_)));
         let mut are_tags_barren = false;
-        for form in forms::to_try(tests, preferred) {
+        for form in forms::to_try(tests, preferred, &self.languages) {
             if !tests.admit(&form) {
                 continue;
             }

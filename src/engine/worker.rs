@@ -23,6 +23,7 @@ pub struct Worker {
     /// Spares, since drawing one node's values may need another's.
     pub records: Vec<Record>,
     pub rows: Vec<Vec<Id>>,
+    pub locale_text: Vec<u8>,
 }
 
 #[derive(Default)]

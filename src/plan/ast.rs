@@ -42,6 +42,18 @@ impl Plan {
         self.end = other.end;
     }
 
+    /// Replaces the plan's `LOCALE`, or adds one before the first kind or command.
+    pub fn set_locale(&mut self, sampler: Expr) {
+        self.items
+            .retain(|item| !matches!(item.node, Statement::Locale(_)));
+        let is_heading = |item: &&Commented<Statement>| {
+            matches!(item.node, Statement::Param { .. } | Statement::Load { .. })
+        };
+        let at = self.items.iter().take_while(is_heading).count();
+        self.items
+            .insert(at, Statement::Locale(sampler.into()).into());
+    }
+
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.items.iter().map(|item| &item.node)
     }

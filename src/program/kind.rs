@@ -40,6 +40,8 @@ pub struct Kind {
     /// The names that a `FOR` finds it under.
     pub classes: IndexSet<NamedNode>,
     pub identity: Identity,
+    /// Its `LOCALE` line is only the plan's, and gives way to a locale that a node inherits.
+    pub has_default_locale: bool,
     /// In the order in which they are written, each predicate's together.
     pub lines: IndexVec<LineId, Line>,
     /// The lines, each after those it depends on.
@@ -108,6 +110,23 @@ pub struct Unique {
 pub enum Order {
     Shuffled(Permutation),
     Listed(Vec<u32>),
+    /// Stretches that are each shuffled on their own, with the first index of each.
+    Tiers(Vec<(u64, Permutation)>),
+}
+
+impl Order {
+    /// `ends` divide the indexes below `size`, and ascend.
+    pub fn in_tiers(key: Key, ends: &[u64], size: u64) -> Self {
+        let mut tiers = Vec::new();
+        let mut start = 0;
+        for end in ends.iter().map(|&end| end.min(size)).chain([size]) {
+            if end > start {
+                tiers.push((start, Permutation::new(key, end - start)));
+                start = end;
+            }
+        }
+        Self::Tiers(tiers)
+    }
 }
 
 impl Unique {
@@ -115,6 +134,11 @@ impl Unique {
         let place = match &self.order {
             Order::Shuffled(shuffle) => shuffle.apply(number),
             Order::Listed(order) => order[number as usize].into(),
+            Order::Tiers(tiers) => {
+                let tier = tiers.iter().rfind(|(start, _)| *start <= number);
+                let (start, shuffle) = tier.expect("the first tier starts at 0");
+                start + shuffle.apply(number - start)
+            }
         };
         let jitter = if self.stride > 1 {
             u128::from(mix(place)) % self.stride

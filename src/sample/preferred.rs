@@ -1,6 +1,6 @@
 //! A sampler whose values are used where they happen to match a pattern.
 
-use super::context::{Alone, Context};
+use super::context::{Afresh, Alone, Context};
 use super::form::Window;
 use super::stream::{Key, Stream};
 use super::strings::Strings;
@@ -41,8 +41,13 @@ impl Preferred {
         out: &mut Vec<u8>,
     ) -> bool {
         let start = out.len();
-        for _ in 0..self.tries {
-            let drawn = self.sampler.draw_apart(stream, &Window::ALL, context, out);
+        for tried in 0..self.tries {
+            let drawn = match tried {
+                0 => self.sampler.draw_apart(stream, &Window::ALL, context, out),
+                _ => self
+                    .sampler
+                    .draw_apart(stream, &Window::ALL, &mut Afresh(context), out),
+            };
             if drawn.is_some() && strings.contains(&out[start..]) {
                 return true;
             }

@@ -6,6 +6,7 @@ use crate::api::figures::{amount, bytes};
 use crate::engine::estimate::{CommandEstimate, Estimate};
 use crate::program::Program;
 use crate::program::command::{Caching, Clause, Command};
+use crate::program::kind::{Kind, LOCALE};
 
 /// Each command as written, the rounds of a `REPEAT` together, with its notes.
 pub fn by_command(estimate: &Estimate) -> Vec<(&str, Vec<String>)> {
@@ -46,6 +47,11 @@ fn notes(program: &Program, command: &Command, figures: &CommandEstimate) -> Vec
         (true, false) => ", written in a pass of their own",
     };
     let mut notes = vec![format!("{} triples{place}", amount(figures.triples))];
+    notes.extend(
+        command
+            .created_kinds()
+            .filter_map(|kind| locale(program, &program.kinds[kind])),
+    );
     let mut number = 0;
     for clause in &command.clauses {
         number += usize::from(!clause.is_continuation);
@@ -77,6 +83,17 @@ fn notes(program: &Program, command: &Command, figures: &CommandEstimate) -> Vec
         )
     }));
     notes
+}
+
+/// Where the nodes of a kind get their locale.
+fn locale(program: &Program, kind: &Kind) -> Option<String> {
+    let source = match kind.lines_of(LOCALE).next() {
+        Some(_) if kind.has_default_locale => "the plan's LOCALE, unless it inherits one",
+        Some(_) => "its own LOCALE",
+        None if kind.settings.contains(&LOCALE) => "the locale of the node that it is created for",
+        None => return None,
+    };
+    Some(format!("{} has {source}", program.show(kind.name)))
 }
 
 fn describe(clause: &Clause) -> Option<String> {

@@ -8,7 +8,7 @@ use super::blueprint::Property;
 use super::clash::{Clash, Wanted};
 use super::facts::Facts;
 use crate::compile::theory::{Claim, Formula, Formulas, Marker, Origin, Route, Stage, Theory};
-use crate::domain::{USUAL_LANGUAGES, regional_tags};
+use crate::domain::regional_tags;
 use crate::rdf::value::language_matches;
 use crate::shacl::model::Test;
 
@@ -133,7 +133,7 @@ fn tags(theory: &Theory, facts: &Facts, route: &Route) -> IndexSet<String> {
     if needed > tags.len() {
         others.extend(tags.iter().flat_map(|tag| regional_tags(tag).take(needed)));
     }
-    let usual = USUAL_LANGUAGES.map(String::from).into_iter();
+    let usual = theory.values.languages().into_iter();
     others.extend(
         usual
             .filter(|tag| !tags.contains(tag))

@@ -40,6 +40,15 @@ impl Values {
         )))
     }
 
+    pub fn prefer_languages(&self, locales: &[String]) {
+        self.0.borrow_mut().prefer_languages(locales);
+    }
+
+    /// The tags to use where the shapes name none, the best first.
+    pub fn languages(&self) -> Vec<String> {
+        self.0.borrow().languages.iter().cloned().collect()
+    }
+
     /// How many different values pass one of the sets of tests, or at least enough.
     pub fn capacity(&self, alternatives: &[Tests]) -> u64 {
         self.0.borrow_mut().capacity(alternatives)

@@ -6,7 +6,7 @@ use super::values::Drawer;
 use crate::diagnostic::Result;
 use crate::engine::id::{Id, Meaning};
 use crate::engine::world::World;
-use crate::program::kind::KindId;
+use crate::program::kind::{KindId, LOCALE};
 use crate::sample::template::NameId;
 use crate::sample::value::Drawn;
 
@@ -19,18 +19,19 @@ pub fn inherited(
 ) -> Result<Option<Drawn>> {
     let start = out.len();
     let mut holder = node;
-    let drawn = loop {
+    // The farthest node so far that has the plan's `LOCALE`, for when no creator has any.
+    let mut with_default = None;
+    let mut drawn = loop {
         let Some(kind) = kind_with(drawer.world, holder, setting) else {
             return Ok(None);
         };
         if let Some(remembered) = drawer.worker.memory.recall(holder, setting) {
             break remembered.write(out);
         }
-        if drawer.world.program.kinds[kind]
-            .lines_of(setting)
-            .next()
-            .is_some()
-        {
+        let own = &drawer.world.program.kinds[kind];
+        if setting == LOCALE && own.has_default_locale {
+            with_default = Some(holder);
+        } else if own.lines_of(setting).next().is_some() {
             break drawer.first_value(holder, setting, out)?;
         }
         match creator(drawer, kind, holder, setting) {
@@ -38,6 +39,9 @@ pub fn inherited(
             None => break None,
         }
     };
+    if let (None, Some(holder)) = (drawn, with_default) {
+        drawn = drawer.first_value(holder, setting, out)?;
+    }
     if holder != node {
         // The next generation of a long chain then takes one step.
         drawer

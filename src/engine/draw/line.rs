@@ -1,5 +1,6 @@
 //! Draws the lines of one node into its record. The values of a line differ from each other.
 
+use super::locale::KnownLocale;
 use super::values::Drawer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::id::Id;
@@ -8,9 +9,10 @@ use crate::plan::ast::Mode;
 use crate::program::command::Slot;
 use crate::program::kind::{IDENTITY, Identity, KindId, Line, LineId};
 use crate::sample::append::write_whole;
+use crate::sample::locale::Locale;
 use crate::sample::stream::Stream;
 use crate::sample::template::{Context, NameId, Reference, Symbol};
-use crate::sample::value::{Drawn, Form, Window};
+use crate::sample::value::{Drawn, Form, FormId, Window};
 
 /// Draws that may repeat a value before the sampler is searched in order.
 const TRIES: u32 = 12;
@@ -27,6 +29,9 @@ pub struct NodeDrawing<'a> {
     running_number: u64,
     /// Which of the line's values is being drawn.
     position: u64,
+    /// That of the line being drawn.
+    predicate: NameId,
+    locale: KnownLocale,
     /// The first one. A sampler cannot return it, and goes on without the value.
     error: Option<Diagnostic>,
 }
@@ -47,6 +52,8 @@ impl<'a> NodeDrawing<'a> {
             node,
             running_number: 0,
             position: 0,
+            predicate: IDENTITY,
+            locale: KnownLocale::default(),
             error: None,
         }
     }
@@ -91,6 +98,7 @@ impl<'a> NodeDrawing<'a> {
 
     #[inline(always)]
     fn line(&mut self, at: LineId, line: &Line, record: &mut Record) {
+        self.predicate = line.predicate;
         let mut stream = line.key.stream(self.node.number());
         let count = self.count(at, line, &mut stream, record);
         let open = record.open(line, count);
@@ -299,6 +307,24 @@ fn whole(number: u64, out: &mut Vec<u8>) -> Option<Drawn> {
 }
 
 impl Context for Lookups<'_, '_> {
+    fn locale(&mut self) -> Option<Locale> {
+        let node = &mut *self.node;
+        node.locale
+            .get(&mut node.drawer, node.node, &mut node.error)
+    }
+
+    fn node(&self) -> Option<u64> {
+        Some(self.node.node.number())
+    }
+
+    fn is_first(&self, form: Option<FormId>) -> bool {
+        let mut earlier = self
+            .values
+            .iter()
+            .filter(|it| it.predicate == self.node.predicate);
+        !earlier.any(|value| form.is_none_or(|form| value.drawn.form == form))
+    }
+
     fn lookup(&mut self, reference: &Reference, out: &mut Vec<u8>) -> Option<Drawn> {
         let node = &mut *self.node;
         let found = match *reference {

@@ -5,6 +5,7 @@
 pub mod edges;
 pub mod inherit;
 mod line;
+pub mod locale;
 pub mod loops;
 pub mod naming;
 pub mod values;

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::engine::draw::locale::KnownLocale;
 use crate::engine::draw::values::Drawer;
 use crate::engine::id::Id;
 use crate::engine::record::Record;
@@ -16,9 +17,10 @@ use crate::program::kind::{IDENTITY, Kind, KindId, Line, LineId};
 use crate::program::{Program, TYPE};
 use crate::sample::append::Snippet;
 use crate::sample::grid::Grid;
+use crate::sample::locale::Locale;
 use crate::sample::stream::{Stream, mix};
-use crate::sample::template::{Alone, Transform};
-use crate::sample::value::{Choice, Form, Sampler, Window};
+use crate::sample::template::{Context, Reference, Transform};
+use crate::sample::value::{Choice, Drawn, Form, FormId, Sampler, Window};
 
 /// The most values of one node, and the longest list of constants, that are written straight.
 const MOST_VALUES: usize = 16;
@@ -128,7 +130,7 @@ impl<'a> Script<'a> {
     #[inline(always)]
     pub fn write(
         &self,
-        mut drawer: Drawer,
+        drawer: Drawer,
         node: Id,
         record: &Record,
         syntax: &Syntax,
@@ -137,6 +139,13 @@ impl<'a> Script<'a> {
         for lead in &self.types {
             writer.lead(syntax, lead);
         }
+        let mut subject = Subject {
+            drawer,
+            node,
+            is_first: true,
+            locale: KnownLocale::default(),
+            error: None,
+        };
         for step in &self.steps {
             let Some(straight) = &step.straight else {
                 step.copy(record, syntax, writer);
@@ -145,25 +154,60 @@ impl<'a> Script<'a> {
             if !record.has_taken(step.line.guard) {
                 continue;
             }
+            subject.is_first = true;
             let mark = writer.mark();
             let mut stream = step.line.key.stream(node.number());
             let written = match step.line.count.draw(&mut stream) {
                 0 => Some(()),
                 1 => straight
                     .values
-                    .write(&mut stream, writer.lead(syntax, &straight.lead))
+                    .write(
+                        &mut stream,
+                        &mut subject,
+                        writer.lead(syntax, &straight.lead),
+                    )
                     .map(drop),
-                count => straight.write_several(count, &mut stream, syntax, writer),
+                count => straight.write_several(count, &mut stream, &mut subject, syntax, writer),
             };
             if written.is_none() {
                 writer.go_back(mark);
+                let drawer = &mut subject.drawer;
                 let mut record = drawer.worker.records.pop().unwrap_or_default();
                 drawer.fill(self.kind, node, &[step.id], &mut record)?;
                 step.copy(&record, syntax, writer);
                 drawer.worker.records.push(record);
             }
         }
-        Ok(())
+        subject.error.map_or(Ok(()), Err)
+    }
+}
+
+/// What a line that stands alone may ask of its node. The answers are those of a record.
+struct Subject<'a> {
+    drawer: Drawer<'a>,
+    node: Id,
+    /// The line has given no value yet.
+    is_first: bool,
+    locale: KnownLocale,
+    error: Option<Diagnostic>,
+}
+
+impl Context for Subject<'_> {
+    fn lookup(&mut self, _: &Reference, _: &mut Vec<u8>) -> Option<Drawn> {
+        None
+    }
+
+    fn locale(&mut self) -> Option<Locale> {
+        self.locale
+            .get(&mut self.drawer, self.node, &mut self.error)
+    }
+
+    fn node(&self) -> Option<u64> {
+        Some(self.node.number())
+    }
+
+    fn is_first(&self, _: Option<FormId>) -> bool {
+        self.is_first
     }
 }
 
@@ -237,14 +281,19 @@ impl<'a> Values<'a> {
 
     /// Returns where the text ends.
     #[inline(always)]
-    fn write(&self, stream: &mut Stream, out: &mut Vec<u8>) -> Option<usize> {
+    fn write(
+        &self,
+        stream: &mut Stream,
+        subject: &mut Subject,
+        out: &mut Vec<u8>,
+    ) -> Option<usize> {
         match self {
             Self::Listed(choice, options) => {
                 options[choice.pick(stream)].write(out);
                 Some(out.len())
             }
             Self::Drawn(sampler, close) => {
-                sampler.draw(stream, Window::ALL, &mut Alone, out)?;
+                sampler.draw(stream, Window::ALL, subject, out)?;
                 let end = out.len();
                 close.write(out);
                 Some(end)
@@ -259,6 +308,7 @@ impl Straight<'_> {
         &self,
         count: u64,
         stream: &mut Stream,
+        subject: &mut Subject,
         syntax: &Syntax,
         writer: &mut Writer,
     ) -> Option<()> {
@@ -267,7 +317,8 @@ impl Straight<'_> {
         for place in places.iter_mut() {
             let out = writer.lead(syntax, &self.lead);
             place.start = out.len();
-            place.end = self.values.write(stream, out)?;
+            place.end = self.values.write(stream, subject, out)?;
+            subject.is_first = false;
         }
         are_distinct(&writer.out, places).then_some(())
     }

@@ -7,6 +7,7 @@ use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
 use super::constants::Constants;
+use super::locales::Locales;
 use super::notices::Notices;
 use super::sites::Sites;
 use super::tables::rows::RowTables;
@@ -21,6 +22,7 @@ pub struct Lowering<'a> {
     pub tables: Tables,
     pub notices: Notices,
     pub sites: Sites,
+    pub locales: Locales<'a>,
     /// The dictionaries and loaded files.
     pub files: Vec<PathBuf>,
     pub row_tables: RowTables,
@@ -46,6 +48,7 @@ impl<'a> Lowering<'a> {
             tables: Tables::default(),
             notices: Notices::default(),
             sites: Sites::new(seed),
+            locales: Locales::default(),
             files: Vec::new(),
             row_tables: RowTables::default(),
             patterns: FxHashMap::default(),

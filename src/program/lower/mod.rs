@@ -9,6 +9,7 @@ mod counts;
 mod distributions;
 mod hierarchy;
 mod kinds;
+mod locales;
 mod lowering;
 mod notices;
 mod probe;
@@ -48,6 +49,7 @@ pub fn lower(
     cx.constants.check_parameters()?;
     cx.row_tables = RowTables::open(plan, &mut cx.constants, cx.notices.warnings())?;
     cx.files.extend(cx.row_tables.files());
+    cx.locales = locales::Locales::new(plan, &cx.constants)?;
     let mut hierarchy = Hierarchy::new(plan);
     let loads = declare(plan, &mut hierarchy, &mut cx)?;
     let mut kinds = Kinds::new(&hierarchy, &loads);

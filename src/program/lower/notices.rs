@@ -2,9 +2,12 @@
 //!
 //! Each is given once, although the rounds of a `REPEAT`, and the kinds that inherit a line, all meet it.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 
-use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::diagnostic::{Diagnostic, Result, Span, some_of};
+use crate::sample::locale::Language;
 
 const MOST_ERRORS: usize = 20;
 
@@ -14,6 +17,8 @@ pub struct Notices {
     errors: Vec<Diagnostic>,
     /// The counts that ask for something, by their file and position.
     counts: IndexMap<(Option<String>, usize), Rounding>,
+    /// The tags of realistic text for which there are no words, each with its first place.
+    wordless: BTreeMap<String, Span>,
 }
 
 struct Rounding {
@@ -69,8 +74,28 @@ impl Notices {
         }
     }
 
+    pub fn note_language_without_words(&mut self, tag: &str, span: &Span) {
+        self.wordless.entry(tag.to_owned()).or_insert(span.clone());
+    }
+
+    fn warn_of_languages_without_words(&mut self) {
+        let Some(span) = self.wordless.values().next() else {
+            return;
+        };
+        let tags = some_of(&Vec::from_iter(self.wordless.keys().cloned()), MOST_ERRORS);
+        let warning = Diagnostic::warning(format!(
+            "there are no words for {tags}, so that text is in English"
+        ));
+        let help = format!(
+            "there are words for {}; `file` and `csv` draw from your own",
+            Language::names()
+        );
+        self.warnings.push(warning.label(span, "here").help(help));
+    }
+
     /// The warnings, or else the errors: what failed is missing, so the warnings would mislead.
     pub fn finish(&mut self) -> Result<Vec<Diagnostic>> {
+        self.warn_of_languages_without_words();
         let mut errors = distinct(std::mem::take(&mut self.errors));
         match errors.next() {
             Some(first) => Err(first.with_related(errors.take(MOST_ERRORS))),

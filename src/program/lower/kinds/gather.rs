@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use oxrdf::NamedNode;
 
 use super::lines::{Draft, Drafter};
+use super::locale;
 use super::rows;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::{self, Block, Branch, Commented, Entry, Setting, Sort, lines_of};
@@ -19,6 +20,7 @@ use crate::sample::template::NameId;
 
 pub struct Gathered {
     pub identity: Identity,
+    pub has_default_locale: bool,
     /// Each predicate's together.
     pub drafts: IndexVec<LineId, Draft>,
     pub choices: Vec<OneOf>,
@@ -36,11 +38,13 @@ pub fn gather(
         .filter_map(|class| hierarchy.declaration(class));
     let inherited = declarations.filter(|kind| kind.sort != Sort::Node || kind.name.iri == *name);
     let blocks: Vec<&Block> = inherited.map(|kind| &kind.block).collect();
+    let scene = locale::scene(cx, name, &blocks)?;
     let mut gathering = Gathering {
         drafter: Drafter {
             cx,
             kind: name,
             predicates: &predicates(&blocks),
+            scene: scene.into(),
         },
         drafts: Vec::new(),
         choices: Vec::new(),
@@ -53,6 +57,7 @@ pub fn gather(
         gathering.block(block, None, &predicates(&blocks[..at]))?;
     }
     let mut drafts = gathering.drafts;
+    let has_default_locale = locale::settle(&mut gathering.drafter, &mut drafts)?;
     let cells = drafts
         .iter_mut()
         .flat_map(|draft| std::mem::take(&mut draft.rows));
@@ -63,6 +68,7 @@ pub fn gather(
     drafts.sort_by_key(|draft| firsts.get_index_of(&draft.line.predicate));
     Ok(Gathered {
         identity,
+        has_default_locale,
         drafts: drafts.into(),
         choices: gathering.choices,
     })

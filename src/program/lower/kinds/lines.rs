@@ -1,6 +1,8 @@
 //! One line of a kind, before it is tied to the others. Its count never asks for more different
 //! values than its sampler has.
 
+use std::rc::Rc;
+
 use oxrdf::NamedNode;
 
 use super::rows;
@@ -12,6 +14,7 @@ use crate::program::kind::{FIRST_ROW, GRAPH, IDENTITY, LOCALE, Line, Order, Uniq
 use crate::program::lower::counts;
 use crate::program::lower::lowering::Lowering;
 use crate::program::lower::samplers::Samplers;
+use crate::program::lower::samplers::scene::{Scene, Stage};
 use crate::program::lower::samplers::surroundings::{Owner, RowUse, Surroundings};
 use crate::rdf::prefixes::Prefixes;
 use crate::sample::count::Count;
@@ -50,6 +53,7 @@ pub struct Drafter<'s, 'a> {
     pub kind: &'s NamedNode,
     /// Of all lines of the kind.
     pub predicates: &'s [NamedNode],
+    pub scene: Rc<Scene>,
 }
 
 impl Drafter<'_, '_> {
@@ -137,6 +141,12 @@ impl Drafter<'_, '_> {
             _ => count.bounds().1.into(),
         };
         let mut surroundings = Surroundings::new(Owner::Kind(self.predicates), needed);
+        surroundings.stage = Stage {
+            scene: Some(self.scene.clone()),
+            predicate: (predicate < FIRST_ROW).then(|| self.cx.tables.iri(predicate).clone()),
+            is_unique: value.mode == Mode::Global,
+            tag: None,
+        };
         let sampler =
             Samplers::new(self.cx, &mut surroundings).skewed(&value.sampler, value.by.as_ref())?;
         let mut relations = Vec::new();
@@ -284,6 +294,9 @@ fn unique(sampler: &Sampler, value: &ast::Value, key: Key) -> Result<Unique> {
         inner = next;
     }
     let order = match inner {
+        Sampler::Phrase(phrase) if size == all as u64 => {
+            Order::in_tiers(phrase.order_key(key), &phrase.tiers(), size)
+        }
         Sampler::Choice(Choice {
             is_dictionary: true,
             weights: Some(weights),

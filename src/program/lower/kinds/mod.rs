@@ -5,6 +5,7 @@ mod gather;
 mod heirs;
 mod labels;
 mod lines;
+mod locale;
 mod room;
 mod rows;
 
@@ -71,6 +72,7 @@ impl<'a> Kinds<'a> {
         let classes = self.hierarchy.classes_of(&name.iri);
         let Gathered {
             identity,
+            has_default_locale,
             drafts,
             choices,
         } = gather::gather(cx, self.hierarchy, &name.iri, &classes)?;
@@ -96,6 +98,7 @@ impl<'a> Kinds<'a> {
             label,
             classes,
             identity,
+            has_default_locale,
             lines,
             order,
             choices,

@@ -6,6 +6,8 @@ pub mod choices;
 mod dictionaries;
 mod intervals;
 mod patterns;
+mod phrases;
+pub mod scene;
 pub mod surroundings;
 pub mod trials;
 mod unknown;
@@ -17,20 +19,17 @@ use super::distributions;
 use super::lowering::{Lowering, Pattern};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::expr::{Expr, Operator, Piece, Syntax};
-use crate::rdf::vocab::local_name;
 use crate::sample::append::Snippet;
 use crate::sample::automaton::{Condition, IRI};
-use crate::sample::phrase::{Fact, Phrase, RECIPES};
+use crate::sample::phrase::Topic;
 use crate::sample::preferred::Preferred;
 use crate::sample::stream::Key;
-use crate::sample::template::{Base, Part, Reference, Template, Transform};
+use crate::sample::template::{Base, Part, Template, Transform};
 use crate::sample::value::{Choice, Form, Sampler};
 use choices::{choice_of, constant};
 use intervals::INTERVALS;
 pub use intervals::interval_expr;
 use surroundings::Surroundings;
-
-const MOST_WORDS: usize = 200;
 
 /// Lowers the samplers of one line, or of one end of an edge.
 pub struct Samplers<'s, 'a, 'k> {
@@ -109,7 +108,12 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
         }
         match &expr.form {
             Syntax::Variable(_) => self.surroundings.named(self.cx, expr).map(Sampler::Lookup),
-            Syntax::Tagged(inner, language) => self.cast(inner, Form::Tagged(language.clone())),
+            Syntax::Tagged(inner, language) => {
+                let outer = self.surroundings.stage.tag.replace(language.clone());
+                let sampler = self.cast(inner, Form::Tagged(language.clone()));
+                self.surroundings.stage.tag = outer;
+                sampler
+            }
             Syntax::Typed(inner, datatype) => {
                 let sampler = self.cast(inner, Form::Typed(datatype.clone()))?;
                 trials::check_datatype(self.cx, &sampler, &expr.span)?;
@@ -154,11 +158,8 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
                 self.cx, call, signature,
             )?)));
         }
-        if let Some((name, _)) = RECIPES
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(function))
-        {
-            return self.phrase(call, name);
+        if let Some((name, topic)) = Topic::of(function) {
+            return phrases::phrase(self.cx, self.surroundings, call, name, topic);
         }
         let only = || arguments::<1>(call, &format!("{function}(value)")).map(|[only]| only);
         match function.to_lowercase().as_str() {
@@ -187,15 +188,7 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
             "row" => dictionaries::row(self.cx, self.surroundings, call, datatype),
             "text" => self.letters(call),
             "pattern" => self.pattern(call, Purpose::Text),
-            "words" => match patterns::lengths(&self.cx.constants, call, "words(2, 5)")? {
-                (least @ 1.., most @ ..=MOST_WORDS) => {
-                    Ok(Sampler::Phrase(Phrase::words(least, most)))
-                }
-                _ => Err(Diagnostic::at(
-                    &call.span,
-                    format!("words gives from 1 to {MOST_WORDS} words"),
-                )),
-            },
+            "words" => phrases::words(self.cx, self.surroundings, call),
             "template" => self.template(only()?, Purpose::Text),
             "iri" => self.iri(only()?),
             name @ ("counter" | "id" | "same" | "value") => self
@@ -225,25 +218,6 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
             Diagnostic::at(&call.span, "this choice has nothing to choose from")
                 .help(r#"write `choice("a", "b")` or `choice("a" => 3, "b" => 1)`"#)
         })
-    }
-
-    fn phrase(&mut self, call: &Expr, name: &str) -> Result<Sampler> {
-        if !Phrase::takes_facts(name) {
-            arguments::<0>(call, &format!("{name}()"))?;
-        }
-        let mut facts = Vec::new();
-        for fact in call.arguments() {
-            let predicate = self.surroundings.own_predicate(self.cx, fact)?;
-            let name = local_name(self.cx.tables.iri(predicate).as_str()).to_lowercase();
-            facts.push(Fact {
-                reference: self
-                    .surroundings
-                    .refer(Reference::Own(predicate), &fact.span),
-                is_gender: name.contains("gender") || name.contains("sex"),
-            });
-        }
-        let phrase = Phrase::named(name, facts).expect("the name is that of a recipe");
-        Ok(Sampler::Phrase(phrase))
     }
 
     fn letters(&mut self, call: &Expr) -> Result<Sampler> {

@@ -2,6 +2,7 @@
 
 use oxrdf::NamedNode;
 
+use super::scene::Stage;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::expr::{Expr, Syntax};
 use crate::program::lower::lowering::Lowering;
@@ -12,6 +13,7 @@ pub struct Surroundings<'a> {
     /// How many different values it should be able to give.
     pub needed: u128,
     pub references: Vec<(Reference, Span)>,
+    pub stage: Stage,
     pub rows: Vec<RowUse>,
 }
 
@@ -45,6 +47,7 @@ impl<'a> Surroundings<'a> {
             owner,
             needed,
             references: Vec::new(),
+            stage: Stage::default(),
             rows: Vec::new(),
         }
     }

@@ -5,7 +5,7 @@ use crate::diagnostic::Diagnostic;
 use crate::plan::expr::Expr;
 use crate::program::lower::constants::Constants;
 use crate::program::lower::distributions::DISTRIBUTIONS;
-use crate::sample::phrase::RECIPES;
+use crate::sample::phrase::SAMPLERS;
 
 /// The samplers that are neither intervals nor phrases.
 const OTHERS: [&str; 19] = [
@@ -28,7 +28,7 @@ const ALSO_CALLED: [(&str, &str); 9] = [
 pub fn sampler_names() -> impl Iterator<Item = &'static str> {
     let intervals = INTERVALS.iter().map(|signature| signature.function);
     intervals
-        .chain(RECIPES.iter().map(|recipe| recipe.0))
+        .chain(SAMPLERS.map(|(name, _)| name))
         .chain(OTHERS)
 }
 
