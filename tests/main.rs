@@ -25,6 +25,7 @@ mod random_shapes;
 mod ready_plans;
 mod reference_plans;
 mod saved_files;
+mod sense;
 mod shape_corners;
 mod shape_links;
 mod shapes;

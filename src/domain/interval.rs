@@ -61,15 +61,12 @@ impl Interval {
         let (first, last, span) = self.grid.everyday();
         let is_open_below = self.is_far(self.low);
         let is_open_above = self.is_far(self.high);
-        let (from, to) = match usual {
-            Some(usual) if self.between(usual.0, usual.1).size() > 1 => usual,
-            _ => (
-                if is_open_below { first } else { self.low },
-                if is_open_above { last } else { self.high },
-            ),
-        };
-        let is_confined = usual.is_some() && !is_open_below && !is_open_above;
-        let count = if is_confined {
+        let usual = usual.filter(|&(from, to)| self.between(from, to).size() > 1);
+        let (from, to) = usual.unwrap_or((
+            if is_open_below { first } else { self.low },
+            if is_open_above { last } else { self.high },
+        ));
+        let count = if usual.is_some() {
             span.min(to.saturating_sub(from))
         } else {
             span

@@ -164,7 +164,10 @@ impl Text {
     pub fn is_padded(&self) -> bool {
         let has_pattern = self.widest.is_some() || self.patterns().next().is_some();
         let main = self.main.trim_end_matches('$');
-        has_pattern && (main.ends_with(".*") || main.ends_with(".+"))
+        has_pattern
+            && [".*", ".+", "+)*"]
+                .iter()
+                .any(|ending| main.ends_with(ending))
     }
 
     pub fn contains(&self, term: &Term) -> bool {

@@ -7,7 +7,7 @@ use oxrdf::{Literal, Term};
 use super::conjunction::{Caution, Tests};
 use super::test::Test;
 use super::text::{Demands, Reading, Text};
-use super::values::Domain;
+use super::values::{Domain, PLENTY};
 use super::{documents, lexical, plain};
 use crate::sample::automaton::Condition;
 use crate::sample::regex::with_literal_dots;
@@ -100,7 +100,7 @@ pub fn domain(tests: &Tests, form: &Form, spaces: Vec<String>, needed: u64) -> O
     demands
         .conditions
         .extend(spaces.into_iter().map(Condition::Is));
-    let readings = readings(&demands, form);
+    let readings = readings(&demands, form, tests);
     let widest = Text::widest(form, &demands, needed)?;
     let likeliest = readings
         .into_iter()
@@ -109,8 +109,29 @@ pub fn domain(tests: &Tests, form: &Form, spaces: Vec<String>, needed: u64) -> O
 }
 
 /// What the whole text could match, the likeliest intent first.
-fn readings(demands: &Demands, form: &Form) -> Vec<Reading> {
+fn readings(demands: &Demands, form: &Form, tests: &Tests) -> Vec<Reading> {
     let mut readings = Vec::new();
+    if *form == Form::Iri
+        && let Some(pattern) = demands.patterns().next()
+    {
+        // These have no second `:`, so a pattern that names a host or a scheme passes them by.
+        let own_path = pattern
+            .starts_with('/')
+            .then(|| format!(r"https://example\.org({pattern})"));
+        let any_path = r"https://example\.org/[a-z0-9]+([/-][a-z0-9]+)*";
+        let mains = own_path
+            .into_iter()
+            .chain([any_path.into(), format!("{any_path}#[a-z0-9]+")]);
+        readings.extend(mains.map(|main| Reading {
+            main,
+            replaces: None,
+            least: if tests.is_unique {
+                PLENTY.into()
+            } else {
+                VARIED
+            },
+        }));
+    }
     if let Some(pattern) = demands.patterns().next() {
         let is_own = |it: &Condition| matches!(it, Condition::Contains(_));
         let replaces = demands.conditions.iter().position(is_own);

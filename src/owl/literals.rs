@@ -232,8 +232,12 @@ fn carriers(layout: &Layout, names: &Names, values: &Values) -> Vec<(Carrier, Op
         .iter()
         .flat_map(|&it| layout.groups[it].types.clone())
         .collect();
-    let text =
-        |class: ClassId| hint(&[class]).map(|it| print::expr(&it.sampler, &ontology.prefixes));
+    let text = |class: ClassId| {
+        Some(print::expr(
+            hint(&[class])?.likeliest()?,
+            &ontology.prefixes,
+        ))
+    };
     let texts: IndexMap<ClassId, _> = ontology
         .lineage(&types)
         .into_iter()

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
 
+use super::hint::function;
 use crate::domain::Text;
 use crate::domain::plain::expr;
 use crate::plan::expr::{Expr, Piece, Syntax};
@@ -72,7 +73,7 @@ fn is_prose(form: &Form) -> bool {
 }
 
 fn calls(sampler: &Expr, functions: &[&str]) -> bool {
-    matches!(&sampler.form, Syntax::Call(function, _) if functions.contains(&function.as_str()))
+    functions.contains(&function(sampler))
 }
 
 /// The value after and before what the pattern asks for, as in `tel:` and a number.

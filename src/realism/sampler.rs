@@ -5,8 +5,9 @@
 use indexmap::IndexSet;
 use oxrdf::Term;
 
-use super::hint::Hint;
+use super::hint::{Hint, function};
 use super::preference;
+use super::table::Standing;
 use crate::domain::plain::{self, expr, in_form};
 use crate::domain::{Domain, Domains, Interval, Tests, Text, documents, total_size};
 use crate::plan::ast::{Mode, Value};
@@ -16,6 +17,8 @@ use crate::sample::value::Form;
 
 /// How many values a `UNIQUE` sampler is given where there is a choice.
 const UNIQUE_VALUES: u64 = 1_000_000_000;
+
+const KEY_VALUES: std::ops::Range<u128> = 100_000_000..1_000_000_000_000;
 
 /// What a line needs of its sampler.
 #[derive(Clone, Copy, Default)]
@@ -55,9 +58,45 @@ pub fn sampler(domains: &mut Domains, alternatives: &[Tests], wish: &Wish) -> Va
             Domain::Free(form) => options.push(plentiful(form, &wish)),
         }
     }
-    Value {
-        mode,
-        ..Expr::choice(options).into()
+    let sampler = Expr::choice(options);
+    let is_single = mode == Mode::Local && wish.needed == 1 && !wish.is_above;
+    match wish.hint.filter(|_| is_single) {
+        Some(hint) if hint.standing == Standing::Key && suits_a_key(&sampler) => Value {
+            mode: Mode::Global,
+            ..sampler.into()
+        },
+        Some(hint) => with_default(sampler, hint, alternatives).into(),
+        None => Value {
+            mode,
+            ..sampler.into()
+        },
+    }
+}
+
+/// Whether it has values enough for any run, and few enough that chance would repeat one.
+fn suits_a_key(sampler: &Expr) -> bool {
+    let mut is_plain = true;
+    sampler.walk(&mut |part| is_plain &= !["choice", "prefer"].contains(&function(part)));
+    let size = Probe::new(sampler, 1).ok().and_then(|probe| probe.size());
+    is_plain && size.is_some_and(|size| KEY_VALUES.contains(&size))
+}
+
+/// Gives half of the nodes the default value, if it passes the tests.
+fn with_default(sampler: Expr, hint: &Hint, alternatives: &[Tests]) -> Expr {
+    let passes = |term: &&Term| {
+        let is_free = |tests: &&Tests| tests.part.is_none() && tests.only.is_none();
+        alternatives
+            .iter()
+            .filter(is_free)
+            .any(|tests| tests.hold_for(term))
+    };
+    let is_constant = !matches!(
+        sampler.form,
+        Syntax::Call(..) | Syntax::Typed(..) | Syntax::Tagged(..)
+    );
+    match hint.default.as_ref().filter(passes).and_then(Expr::term) {
+        Some(default) if !is_constant => Expr::choice(vec![default, sampler]),
+        _ => sampler,
     }
 }
 

@@ -1,68 +1,115 @@
-//! Looks a predicate up in the table. The closest row wins.
+//! Weighs the evidence of what a predicate holds.
+//!
+//! What the table knows of its name comes first, then examples, a range or unit that is stated,
+//! its labels and its description, and last what the table only guesses.
 
 use oxrdf::NamedNode;
 
 use super::hint::Hint;
-use super::names::{is_named, words};
-use super::table::{LINKING, RANGES, TABLE};
+use super::names::{Lookup, prefixed, words, words_of};
+use super::notes::Notes;
+use super::table::{LINKING, RANGES, Row, Standing};
+use super::{examples, prose};
 use crate::domain::plain::expr;
+use crate::plan::expr::Expr;
 use crate::rdf::vocab::{self, WELL_KNOWN};
 
+/// By its name alone.
 pub fn suggestion(predicate: &NamedNode, classes: &[NamedNode]) -> Option<Hint> {
-    let whole = words(predicate);
-    let numberless = whole
-        .trim_end_matches(|c: char| c.is_ascii_digit())
-        .trim_end();
-    let classes: Vec<String> = classes.iter().map(words).collect();
-    let closeness = |name: &str| match numberless.strip_suffix(name) {
-        _ if is_named(predicate, name) => Some(1000),
-        _ if whole == name => Some(100),
-        Some("" | "has ") => Some(100),
-        Some(before) if before.ends_with(' ') => Some(name.len() + 1),
-        _ => (name == "date" && whole.starts_with("date ")).then_some(1),
-    };
-    let is_one_of = |ending: &str| {
-        let ending = format!(" {}", ending.replace('_', " "));
-        classes
+    suggestion_with(predicate, classes, &Notes::default())
+}
+
+pub fn suggestion_with(
+    predicate: &NamedNode,
+    classes: &[NamedNode],
+    notes: &Notes,
+) -> Option<Hint> {
+    let lookup = Lookup::new(classes);
+    let of_row = |row: &Row| hint_of(row, classes);
+    let is_known = |row: &&Row| row.standing != Standing::Guess;
+    let by_prefix = prefixed(predicate).and_then(|name| lookup.row(&name));
+    let named = by_prefix.or_else(|| lookup.closest(&words(predicate)));
+    let labelled = || {
+        notes
+            .names
             .iter()
-            .any(|class| format!(" {class}").ends_with(&ending))
+            .find_map(|it| lookup.closest(&words_of(it)))
     };
-    let scored = TABLE
-        .iter()
-        .rev()
-        .filter_map(|&(names, for_classes, literal, iri)| {
-            let closeness = names.split(", ").filter_map(closeness).max()?;
-            let is_for_class = for_classes.split_whitespace().any(is_one_of);
-            let score = (closeness, is_for_class);
-            (is_for_class || for_classes.is_empty()).then_some((score, literal, iri))
-        });
-    let links = || {
-        WELL_KNOWN.iter().any(|(prefix, namespace)| {
-            LINKING.contains(prefix) && predicate.as_str().starts_with(namespace)
+    let in_unit = || lookup.row(prose::name_of_unit(notes.unit.as_ref()?)?);
+    let described = || {
+        notes.descriptions.iter().find_map(|description| {
+            let by_subject = || lookup.closest(&prose::subject_of(description)?);
+            prose::named_in(description).map_or_else(by_subject, |name| lookup.row(name))
         })
     };
-    let linked = format!(
-        r#"template("https://example.org/{}/{{int(1, 999)}}")"#,
-        whole.replace(|c: char| !c.is_ascii_alphanumeric(), "-")
-    );
-    let (literal, iri) = match scored.max_by_key(|(score, ..)| *score) {
-        Some((_, literal, iri)) => (literal, iri),
-        None if links() => ("?label()", linked.as_str()),
-        None => return None,
+    let like_examples = || {
+        Some(Hint::new(
+            vec![examples::like(&notes.examples)?],
+            Standing::Guess,
+        ))
     };
-    Some(Hint {
-        sampler: expr(literal.trim_start_matches('?')),
-        iri: (!iri.is_empty()).then(|| expr(iri)),
-        prefers_iri: literal.starts_with('?'),
-    })
+    let mut hint = named
+        .filter(is_known)
+        .map(of_row)
+        .or_else(|| link(predicate).filter(|_| named.is_none()))
+        .or_else(like_examples)
+        .or_else(|| in_unit().map(of_row))
+        .or_else(|| named.is_none().then(labelled)?.map(of_row))
+        .or_else(|| {
+            described()
+                .filter(|row| named.is_none() || is_known(row))
+                .map(of_row)
+        })
+        .or_else(|| named.map(of_row));
+    if let Some(range) = notes.descriptions.iter().find_map(|it| stated_range(it)) {
+        hint = Some(match hint {
+            Some(hint) => hint.with_numbers(range),
+            None => Hint::new(vec![range], Standing::Known),
+        });
+    }
+    Hint::with_notes(hint, notes)
+}
+
+fn hint_of(row: &Row, classes: &[NamedNode]) -> Hint {
+    let subject = classes.iter().find_map(subject).unwrap_or_default();
+    let parsed = |sampler: &String| expr(&sampler.replace("$class", &subject));
+    Hint::new(row.samplers.iter().map(parsed).collect(), row.standing)
+}
+
+/// The words of a class in quotes, if a text could be about them.
+fn subject(class: &NamedNode) -> Option<String> {
+    const VAGUE: [&str; 6] = ["thing", "resource", "entity", "object", "element", "class"];
+    let name = words(class);
+    let is_plain = name.len() > 2 && name.bytes().all(|it| it.is_ascii_lowercase() || it == b' ');
+    (is_plain && name.len() < 40 && !VAGUE.contains(&name.as_str())).then(|| format!("{name:?}"))
+}
+
+/// For the predicates of a vocabulary that mostly lead to resources.
+fn link(predicate: &NamedNode) -> Option<Hint> {
+    let mut linking = WELL_KNOWN
+        .iter()
+        .filter(|(prefix, _)| LINKING.contains(prefix));
+    let folder = words(predicate).replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+    let iri = format!(r#"iri("https://example.org/{folder}/{{int(1, 999)}}")"#);
+    linking
+        .any(|(_, namespace)| predicate.as_str().starts_with(namespace))
+        .then(|| Hint::new(vec![expr(&iri), expr("label()")], Standing::Guess))
+}
+
+fn stated_range(description: &str) -> Option<Expr> {
+    let (low, high) = prose::range_in(description)?;
+    let is_whole = !low.contains('.') && !high.contains('.') && (low, high) != ("0", "1");
+    let function = if is_whole { "int" } else { "decimal" };
+    Some(Expr::call(function, [low, high].map(Expr::number)))
 }
 
 /// Of these classes, the one that a predicate of a known vocabulary usually leads to.
 pub fn usual_range(predicate: &NamedNode, classes: &[&NamedNode]) -> Option<NamedNode> {
     let (namespace, local) = vocab::split(predicate.as_str());
+    let own_name = prefixed(predicate);
     let listed = RANGES
         .iter()
-        .find(|(name, _)| is_named(predicate, name))
+        .find(|(name, _)| own_name.as_deref() == Some(name))
         .map(|(_, class)| *class);
     let is_known = |namespace: &str| {
         WELL_KNOWN
@@ -85,19 +132,16 @@ pub fn usual_range(predicate: &NamedNode, classes: &[&NamedNode]) -> Option<Name
 mod tests {
     use super::*;
     use crate::program::lower::Probe;
+    use crate::realism::table::TABLE;
 
     #[test]
     fn every_sampler_of_the_table_gives_values() {
-        for (names, _, literal, iri) in TABLE {
-            for sampler in [literal.trim_start_matches('?'), iri]
-                .into_iter()
-                .filter(|text| !text.is_empty())
-            {
-                assert_eq!(
-                    Probe::new(&expr(sampler), 1).unwrap().draws(3).count(),
-                    3,
-                    "{names}"
-                );
+        let class = vocab::term("http://example.org/", "Pump");
+        for (name, rows) in TABLE.iter() {
+            for sampler in rows.iter().flat_map(|row| &row.samplers) {
+                let sampler = expr(&sampler.replace("$class", &subject(&class).unwrap()));
+                let probe = Probe::new(&sampler, 1).unwrap_or_else(|it| panic!("{name}: {it}"));
+                assert_eq!(probe.draws(3).count(), 3, "{name}");
             }
         }
     }
@@ -109,7 +153,9 @@ mod tests {
                 &NamedNode::new_unchecked(predicate),
                 &[vocab::term("http://example.org/", class)],
             );
-            hint.map(|hint| crate::plan::print::expr(&hint.sampler, &Default::default()))
+            hint.map(|hint| {
+                crate::plan::print::expr(hint.likeliest().unwrap(), &Default::default())
+            })
         };
         for (predicate, class, sampler) in [
             ("https://schema.org/name", "Person", "fullName()"),

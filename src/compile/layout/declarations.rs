@@ -148,7 +148,7 @@ impl<'l> Lines<'l> {
                     .any(|group| matches!(group.source, Source::Terms(..)));
                 if has_terms
                     && !step.is_inverse
-                    && let Some(hint) = realism::suggestion(&step.predicate, &blueprint.types)
+                    && let Some(hint) = hint(theory, blueprint, property)
                 {
                     siblings.push((step.predicate.clone(), hint));
                 }
@@ -178,6 +178,7 @@ impl<'l> Lines<'l> {
                 Some(_) => {}
             }
         }
+        realism::relate(&mut block);
         block
     }
 
@@ -273,7 +274,7 @@ impl<'l> Lines<'l> {
     }
 
     fn sampler(&self, property: &Property, group: &Group, alternatives: &[Tests]) -> Value {
-        let hint = realism::suggestion(&property.steps[0].predicate, &self.blueprint.types);
+        let hint = hint(self.theory, self.blueprint, property);
         let hint = hint.map(|hint| hint.with_facts(&self.siblings));
         let mut needed = group.amount(self.theory.fill).most();
         if property.avoids_values() {
@@ -289,6 +290,16 @@ impl<'l> Lines<'l> {
                 .any(|(relation, _)| *relation != Relation::Unlike),
         };
         self.theory.values.sampler(alternatives, &wish)
+    }
+}
+
+fn hint(theory: &Theory, blueprint: &Blueprint, property: &Property) -> Option<Hint> {
+    let predicate = &property.steps[0].predicate;
+    match property.shape {
+        Some(shape) => {
+            realism::suggestion_with(predicate, &blueprint.types, &theory.shapes.all[shape].notes)
+        }
+        None => realism::suggestion(predicate, &blueprint.types),
     }
 }
 

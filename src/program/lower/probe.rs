@@ -34,6 +34,11 @@ impl Probe {
         self.sampler.size(Window::ALL)
     }
 
+    /// Whether its values are numbers or dates in a range, which [`Probe::nth`] gives in order.
+    pub fn is_interval(&self) -> bool {
+        matches!(self.sampler, Sampler::Interval(_))
+    }
+
     pub fn nth(&self, index: u128) -> Option<Term> {
         trials::nth(&self.sampler, &self.tables, index)
     }

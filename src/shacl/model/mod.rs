@@ -13,6 +13,7 @@ pub use crate::domain::{Bound, NodeKinds, Pattern, Test};
 use crate::rdf::graph::Graph;
 use crate::rdf::prefixes::Prefixes;
 use crate::rdf::vocab::{self, SH};
+use crate::realism::Notes;
 pub use path::{Path, Step};
 pub use query::{Query, QueryForm, SHAPES_GRAPH};
 pub use relation::{Aggregate, Operand, Operator, Relation};
@@ -105,6 +106,8 @@ pub fn is_soft(severity: &NamedNode) -> bool {
 pub struct Shape {
     pub node: Term,
     pub name: Option<String>,
+    /// Of a property shape with a plain path.
+    pub notes: Notes,
     pub targets: Vec<(Target, Span)>,
     /// Its targets beyond those of Core.
     pub selections: Vec<(Selection, Span)>,
@@ -129,6 +132,7 @@ impl Shape {
         Self {
             node,
             name: None,
+            notes: Notes::default(),
             targets: Vec::new(),
             selections: Vec::new(),
             path: None,

@@ -22,11 +22,12 @@ use indexmap::IndexSet;
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, Term};
 
-use super::model::{Constraint, Selection, Shape, ShapeId, Shapes, Target};
+use super::model::{Constraint, Path, Selection, Shape, ShapeId, Shapes, Target};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::rdf::graph::Graph;
 use crate::rdf::terms::TermId;
 use crate::rdf::vocab::{self, OWL};
+use crate::realism::Notes;
 use constraints::{ConstraintReader, Source};
 use document::Document;
 use problems::Problems;
@@ -107,6 +108,9 @@ fn read_shape(reader: &mut ConstraintReader, queries: &QueryReader, node: TermId
     if let Some(path) = document.first(node, "path") {
         shape.path = Some(paths::read_path(document, &path, &mut reader.problems)?);
         shape.span = path.span;
+    }
+    if let Some(Path::Predicate(predicate)) = &shape.path {
+        shape.notes = Notes::read(document.graph, node, predicate);
     }
     if document.is_set(node, "deactivated") {
         shape.is_deactivated = true;
