@@ -141,6 +141,16 @@ fn an_exact_translation_that_clashes_is_refused() {
 }
 
 #[test]
+fn a_bound_by_the_present_is_kept_once_a_sample_breaks_it() {
+    let property = "ex:at ; sh:datatype xsd:dateTime ; sh:minCount 1";
+    let shapes = with_query(&[property], "$this ex:at ?at FILTER (?at < NOW())");
+    assert_eq!(
+        conforming(&shapes).count("?s ex:at ?at FILTER (YEAR(?at) >= 2100)"),
+        30
+    );
+}
+
+#[test]
 fn outside_the_fragment_the_sample_decides_what_is_said() {
     let remedied = with_query(&NUMBERS, "$this ex:a ?a ; ex:b ?b FILTER (?a * ?b != 12)");
     assert_contains(

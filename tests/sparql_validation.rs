@@ -81,6 +81,14 @@ fn a_query_that_cannot_be_run_is_named() {
         ("SELECT $this { $this nowhere:n ?n }", "prefix"),
         ("SELECT $this { $this $PATH ?n }", "no sh:path"),
         ("SELECT $this { $this ex:n", "not valid SPARQL"),
+        (
+            &format!(
+                "SELECT $this {{ FILTER ({}true{} }}",
+                "!(".repeat(30),
+                ")".repeat(31)
+            ),
+            "deep",
+        ),
         ("ASK { $this ex:n 7 }", "SELECT"),
         (
             r#"SELECT $this { $this ex:s ?s FILTER REGEX(?s, "(") }"#,

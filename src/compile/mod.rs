@@ -74,7 +74,7 @@ pub(crate) fn compile(
     loop {
         let attempt = compiler.plan(&mut notices)?;
         let plan = finished(attempt.plan, data)?;
-        let sample = Sample::of(&plan, &shapes)?;
+        let sample = Sample::of(&plan, &shapes, &compiler.translation)?;
         let broken = sample.as_ref().map(Sample::broken).unwrap_or_default();
         if rounds_left > 0 && broken.iter().any(|&id| compiler.translation.has_remedy(id)) {
             compiler.translation.apply_remedies(broken);
@@ -136,6 +136,11 @@ fn failures_of(outcome: &Outcome) -> &[Failure] {
     }
 }
 
+/// Whether there is no plan because the search gave up, and not because of what it found.
+fn is_overwhelmed(outcome: &Outcome) -> bool {
+    outcome.is_err() && failures_of(outcome).iter().any(|it| it.clash.is_limit)
+}
+
 impl Compiler<'_> {
     /// Tries to meet all shapes, and lets something give way each time that fails.
     fn plan(&mut self, notices: &mut Notices) -> Result<Attempt> {
@@ -161,6 +166,8 @@ impl Compiler<'_> {
                     clash.places(&self.translation.shapes, soft),
                 );
                 self.dropped.insert(soft);
+            } else if is_overwhelmed(&outcome) && self.translation.can_defer() {
+                self.translation.defer();
             } else {
                 return match outcome {
                     Ok(attempt)

@@ -32,9 +32,9 @@ pub struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     /// `None` if even the smallest run is too large.
-    pub fn of(plan: &Plan, shapes: &'a Shapes) -> Result<Option<Self>> {
+    pub fn of(plan: &Plan, shapes: &'a Shapes, translation: &Translation) -> Result<Option<Self>> {
         // A plan of fixed nodes has no scale, and one with few unique values only a small one.
-        let scales = match (plan.uses_scale(), shapes.has_queries()) {
+        let scales = match (plan.uses_scale(), translation.has_open_parts()) {
             (false, _) => &SCALES[2..],
             (true, false) => &SCALES[1..],
             (true, true) => &SCALES[..],
@@ -103,10 +103,11 @@ impl<'a> Sample<'a> {
     }
 
     pub fn idle_targets(&self) -> Vec<Diagnostic> {
-        let places = self.outcome.idle_selections.iter().map(|&(shape, at)| {
-            let (_, span) = &self.shapes.all[shape].selections[at];
-            (self.shapes.title(shape), span)
-        });
+        let places = self
+            .outcome
+            .idle_selections
+            .iter()
+            .map(|&id| selection(self.shapes, id));
         let message = "the targets of these shapes select no node of a sample";
         listing(message, "so the data does not try them", places.collect())
     }
@@ -178,7 +179,24 @@ pub fn reservations(
         let (message, help) = wanted.wording();
         warnings.extend(listing(message, help, places.collect()));
     }
+    let is_idle =
+        |id: &(ShapeId, usize)| sample.is_some_and(|it| it.outcome.idle_selections.contains(id));
+    let open = translation.open_selections().filter(|id| !is_idle(id));
+    warnings.extend(listing(
+        "nothing in the plan holds all nodes that these targets select to their shapes",
+        "`graphplan validate` tells whether the data breaks them",
+        open.map(|id| selection(shapes, id)).collect(),
+    ));
     warnings
+}
+
+fn selection(shapes: &Shapes, (id, position): (ShapeId, usize)) -> (String, &Span) {
+    let shape = &shapes.all[id];
+    let title = match shape.node.is_named_node() {
+        true => shapes.prefixes.term(&shape.node),
+        false => shapes.title(id),
+    };
+    (title, &shape.selections[position].1)
 }
 
 /// A line for each subject, in as many warnings as that takes.

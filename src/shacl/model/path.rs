@@ -55,6 +55,19 @@ impl Path {
         }
     }
 
+    pub fn predicates(&self) -> Vec<&NamedNode> {
+        match self {
+            Self::Predicate(predicate) => vec![predicate],
+            Self::Sequence(parts) | Self::Alternative(parts) => {
+                parts.iter().flat_map(Self::predicates).collect()
+            }
+            Self::Inverse(inner)
+            | Self::ZeroOrMore(inner)
+            | Self::OneOrMore(inner)
+            | Self::ZeroOrOne(inner) => inner.predicates(),
+        }
+    }
+
     /// `None` without steps.
     pub fn in_sequence(mut steps: Vec<Self>) -> Option<Self> {
         match steps.len() {

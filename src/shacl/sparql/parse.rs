@@ -15,6 +15,8 @@ use crate::shacl::model::{Path, Query, QueryForm};
 /// The parser and the evaluator recurse.
 const DEEPEST_BRACKETS: usize = 100;
 const LONGEST_TEXT: usize = 100_000;
+/// The parser reads what follows a `!` twice.
+const DEEPEST_NEGATION: usize = 12;
 
 /// The functions that are named by an IRI and that spareval has.
 const CASTS: &str = "string boolean double float integer decimal date time dateTime duration
@@ -30,6 +32,7 @@ pub struct Setting<'a> {
 }
 
 pub fn parse(text: &str, setting: Setting) -> Result<Query, String> {
+    check_size(text)?;
     let text = with_path(text, setting.path)?;
     let parsed = parser(setting.prefixes).parse_query(&text);
     let parsed = parsed.map_err(|error| syntax_error(&text, &error.to_string()))?;
@@ -113,33 +116,57 @@ fn syntax_error(text: &str, message: &str) -> String {
     }
 }
 
-/// Replaces `$PATH` outside strings, IRIs and comments, and refuses a text that is too large.
-fn with_path(text: &str, path: Option<&Path>) -> Result<String, String> {
+fn check_size(text: &str) -> Result<(), String> {
     if text.len() > LONGEST_TEXT {
         return Err(format!("it is longer than {LONGEST_TEXT} bytes"));
     }
-    let mut result = String::new();
-    let mut depth = 0usize;
-    let mut rest = text;
-    while !rest.is_empty() {
-        let (token, after) = rest.split_at(token_length(rest));
-        rest = after;
-        match (token, path) {
-            ("$PATH" | "?PATH", Some(path)) => {
-                result += &path.sparql();
-                continue;
+    // For each open bracket, how many negations stand around its content.
+    let mut open: Vec<usize> = Vec::new();
+    let mut pending = 0;
+    for token in tokens(text) {
+        let negations = open.last().copied().unwrap_or(0) + pending;
+        match token {
+            "!" => pending += 1,
+            "=" | "&" | "|" => pending = 0,
+            "(" | "{" | "[" => {
+                open.push(negations);
+                pending = 0;
             }
-            ("$PATH", None) => return Err("it has $PATH, and its shape has no sh:path".into()),
-            ("(" | "{" | "[", _) => depth += 1,
-            (")" | "}" | "]", _) => depth = depth.saturating_sub(1),
+            ")" | "}" | "]" => {
+                open.pop();
+                pending = 0;
+            }
             _ => {}
         }
-        if depth > DEEPEST_BRACKETS {
+        if open.len() > DEEPEST_BRACKETS {
             return Err(format!("it nests more than {DEEPEST_BRACKETS} deep"));
         }
-        result += token;
+        if negations > DEEPEST_NEGATION {
+            return Err(format!("it nests `!` more than {DEEPEST_NEGATION} deep"));
+        }
+    }
+    Ok(())
+}
+
+/// Replaces `$PATH` outside strings, IRIs and comments.
+fn with_path(text: &str, path: Option<&Path>) -> Result<String, String> {
+    let mut result = String::new();
+    for token in tokens(text) {
+        match (token, path) {
+            ("$PATH" | "?PATH", Some(path)) => result += &path.sparql(),
+            ("$PATH", None) => return Err("it has $PATH, and its shape has no sh:path".into()),
+            _ => result += token,
+        }
     }
     Ok(result)
+}
+
+fn tokens(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let (token, rest) = text.split_at(token_length(text));
+        text = rest;
+        (!token.is_empty()).then_some(token)
+    })
 }
 
 /// Of a variable, string, IRI or comment at the start; else of one character.

@@ -9,7 +9,8 @@ use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 use spareval::{QueryEvaluator, QueryResults};
 
-use super::{Fidelity, Status, Translation};
+use super::strengthen::Fidelity;
+use super::{Status, Translation};
 use crate::rdf::graph::Graph;
 use crate::rdf::input::Input;
 use crate::rdf::read::read_located;
@@ -238,6 +239,7 @@ fn expected_violators(pattern: &str, triples: &[Triple]) -> BTreeSet<String> {
             .replace("bound($this)", "true")
             .replace("SELECT $this", "SELECT");
         let pattern = pattern
+            .replace("GROUP BY ?k $this", "GROUP BY ?k")
             .replace("GROUP BY $this", "HAVING (COUNT(*) > 0)")
             .replace("$this", node);
         let text = format!("{PREFIXES} ASK {}", pattern.replace("$PATH", ":q"));
@@ -363,6 +365,18 @@ fn the_usual_idioms_are_in_the_fragment() {
             Stricter,
         ),
         ("{ $this :p+ $this }", Stricter),
+        (
+            "{ { SELECT $this ?k { $this :p ?a . ?a :n ?k } GROUP BY ?k $this HAVING (COUNT(?a) > 1) } }",
+            Stricter,
+        ),
+        (
+            "{ { SELECT $this ?k { $this :s ?k . ?a :s ?k } GROUP BY ?k $this HAVING (COUNT(*) >= 2) } }",
+            Exact,
+        ),
+        (
+            "{ { SELECT $this (COUNT(DISTINCT ?x) AS ?all) { { $this :p ?x } UNION { $this :q ?x } } GROUP BY $this } FILTER (?all > 2) }",
+            Exact,
+        ),
         (
             "{ $this :p ?x FILTER NOT EXISTS { ?x :q $this } }",
             Stricter,

@@ -127,6 +127,9 @@ impl Condition {
         if each == NEVER {
             return NEVER;
         }
+        if let (1, Path::OneOrMore(step), true) = (count, &path, each == ALWAYS) {
+            return Self::at_least(1, (**step).clone(), each);
+        }
         if count == 1
             && path == Path::Predicate(rdf::TYPE.into())
             && let Some(classes) = each.as_subclass_of()

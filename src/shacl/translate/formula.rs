@@ -153,6 +153,29 @@ impl Formula {
         }
     }
 
+    pub fn renamed(self, old: &Variable, new: &Variable) -> Self {
+        let name = |variable: Variable| {
+            if variable == *old {
+                new.clone()
+            } else {
+                variable
+            }
+        };
+        let each = |parts: Vec<Self>| parts.into_iter().map(|it| it.renamed(old, new)).collect();
+        match self {
+            Self::All(parts) => Self::All(each(parts)),
+            Self::Any(parts) => Self::Any(each(parts)),
+            Self::Is(variable, condition) => Self::Is(name(variable), condition),
+            Self::Link(sign, mut link) => {
+                for side in &mut link.sides {
+                    side.start = name(side.start.clone());
+                }
+                Self::Link(sign, link)
+            }
+            Self::Unknown => Self::Unknown,
+        }
+    }
+
     /// Its parts that are neither `All` nor `Any`.
     pub fn leaves(&self) -> Vec<&Self> {
         match self {

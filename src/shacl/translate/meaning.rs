@@ -2,21 +2,19 @@
 
 use std::rc::Rc;
 
-use oxrdf::vocab::xsd;
-use oxrdf::{Literal, Term, Variable};
-use spargebra::algebra::{
-    AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
-    PropertyPathExpression,
-};
+use oxrdf::{Term, Variable};
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, PropertyPathExpression};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
-use super::condition::{ALWAYS, Atom, Condition, Route, Sign};
+use super::aggregates::{another_member, total};
+use super::condition::{Condition, Route, Sign};
 use super::eliminate::exists;
+use super::expressions::{as_boolean, is_boolean, is_bound, operand, unbound};
 use super::formula::{FALSE, Formula, Side, TRUE};
-use super::operands::{self, Aspect, Operand, View};
+use super::operands::{self, Operand};
 use super::scope::{Binding, Scope, values_read};
 use crate::rdf::graph::Graph;
-use crate::shacl::model::{Aggregate, Operator, Path, Query, QueryForm, Test};
+use crate::shacl::model::{Operator, Path, Query, QueryForm, Test};
 use crate::shacl::sparql::{Variables, accepts, in_scope};
 
 /// Definitions that use each other twice double in size.
@@ -86,10 +84,6 @@ fn edge(subject: Variable, path: Path, object: Variable) -> Formula {
     Formula::link(from, Operator::Equal, object.into())
 }
 
-fn unbound(variable: &Variable) -> Formula {
-    Formula::is(variable.clone(), Atom::Unbound.into())
-}
-
 /// Whether formulas in this scope may speak of the variable.
 fn is_free(variable: &Variable, scope: &Scope) -> bool {
     scope.contains_key(variable)
@@ -154,7 +148,7 @@ impl Reader<'_> {
                 expression,
             } => {
                 let matches = self.pattern(inner, scope);
-                let binding = match self.operand(expression, scope) {
+                let binding = match operand(expression, scope) {
                     _ if scope.contains_key(variable) => return give_up(pattern, scope),
                     Operand::Constant(term) => Binding::Constant(term),
                     Operand::Total(side) => Binding::Total(side),
@@ -317,7 +311,10 @@ impl Reader<'_> {
         let formula = exists(formula, |variable| is_free(variable, &inner));
         for (name, binding) in inner {
             // These may speak of variables that are hidden from here on.
-            let is_hidden = matches!(binding, Binding::Computed(_) | Binding::Presence(_));
+            let is_hidden = matches!(
+                binding,
+                Binding::Computed(_) | Binding::Presence(_) | Binding::Members(_)
+            );
             let is_new = scope.get(&name) != Some(&binding);
             scope.insert(
                 name,
@@ -342,9 +339,14 @@ impl Reader<'_> {
         let rows = self.pattern(pattern, &mut inner);
         let new = Vec::from_iter(inner.keys().filter(|it| !scope.contains_key(*it)).cloned());
         let is_one_group = keys.iter().all(|key| scope.contains_key(key));
+        let loose = Vec::from_iter(new.iter().filter(|it| !keys.contains(it)).cloned());
         for (name, aggregate) in aggregates {
-            let total = total(aggregate, &rows, &new).filter(|_| is_one_group);
-            scope.insert(name.clone(), total.map_or(Binding::Opaque, Binding::Total));
+            let binding = if is_one_group {
+                total(aggregate, &rows, &new).map(Binding::Total)
+            } else {
+                another_member(aggregate, &rows, &loose).map(Binding::Members)
+            };
+            scope.insert(name.clone(), binding.unwrap_or(Binding::Opaque));
         }
         for key in keys {
             match inner.get(key) {
@@ -357,10 +359,8 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        if keys.is_empty() {
-            return TRUE;
-        }
-        exists(rows, |variable| is_free(variable, scope))
+        // The projection that follows hides the rows' other variables.
+        if keys.is_empty() { TRUE } else { rows }
     }
 
     /// That the expression is true, or with `Sign::Fails` that it is false.
@@ -399,24 +399,22 @@ impl Reader<'_> {
             }
             (Equal(a, b) | SameTerm(a, b), _) => self.equal(a, b, sign, scope),
             (Less(a, b) | Greater(b, a), Sign::Holds)
-            | (LessOrEqual(b, a) | GreaterOrEqual(a, b), Sign::Fails) => operands::compare(
-                self.operand(a, scope),
-                Operator::Less,
-                self.operand(b, scope),
-            ),
+            | (LessOrEqual(b, a) | GreaterOrEqual(a, b), Sign::Fails) => {
+                operands::compare(operand(a, scope), Operator::Less, operand(b, scope))
+            }
             (LessOrEqual(a, b) | GreaterOrEqual(b, a), Sign::Holds)
             | (Less(b, a) | Greater(a, b), Sign::Fails) => {
-                let [a, b] = [a, b].map(|it| self.operand(it, scope));
+                let [a, b] = [a, b].map(|it| operand(it, scope));
                 operands::compare(a, Operator::LessOrEqual, b)
             }
             (FunctionCall(function, arguments), _) => {
-                let arguments = arguments.iter().map(|it| self.operand(it, scope));
+                let arguments = arguments.iter().map(|it| operand(it, scope));
                 operands::test(function, arguments.collect(), sign)
             }
             (Variable(name), _) if let Some(Binding::Computed(definition)) = scope.get(name) => {
                 self.truth(&definition.0, sign, &definition.1)
             }
-            _ => match self.operand(expression, scope) {
+            _ => match operand(expression, scope) {
                 Operand::Constant(term) if let Some(holds) = as_boolean(&term) => {
                     Formula::from(holds).with_sign(sign)
                 }
@@ -437,43 +435,7 @@ impl Reader<'_> {
             Sign::Holds => Operator::Equal,
             Sign::Fails => Operator::NotEqual,
         };
-        operands::compare(self.operand(a, scope), operator, self.operand(b, scope))
-    }
-
-    fn operand(&self, expression: &Expression, scope: &Scope) -> Operand {
-        let node = |variable: &Variable, defined| {
-            Operand::Of(Aspect {
-                variable: variable.clone(),
-                view: View::Itself,
-                defined,
-            })
-        };
-        match expression {
-            Expression::NamedNode(iri) => Operand::Constant(iri.clone().into()),
-            Expression::Literal(literal) => Operand::Constant(literal.clone().into()),
-            Expression::Variable(name) => match scope.get(name) {
-                None => Operand::Error,
-                Some(Binding::Node(variable)) => node(variable, ALWAYS),
-                Some(Binding::Optional(variable)) => {
-                    node(variable, !Condition::from(Atom::Unbound))
-                }
-                Some(Binding::Constant(term)) => Operand::Constant(term.clone()),
-                Some(Binding::Computed(definition)) => self.operand(&definition.0, &definition.1),
-                Some(Binding::Total(side)) => Operand::Total(side.clone()),
-                Some(Binding::Presence(_) | Binding::Opaque) => Operand::Opaque,
-            },
-            Expression::UnaryMinus(inner) => match &**inner {
-                Expression::Literal(number) if number.datatype() != xsd::STRING => {
-                    let text = format!("-{}", number.value());
-                    Operand::Constant(Literal::new_typed_literal(text, number.datatype()).into())
-                }
-                _ => Operand::Opaque,
-            },
-            Expression::FunctionCall(function, arguments) if let [only] = &arguments[..] => {
-                operands::apply(function, self.operand(only, scope))
-            }
-            _ => Operand::Opaque,
-        }
+        operands::compare(operand(a, scope), operator, operand(b, scope))
     }
 }
 
@@ -552,88 +514,4 @@ fn plain_path(path: &PropertyPathExpression) -> Option<Path> {
         ZeroOrOne(inner) => Path::ZeroOrOne(boxed(inner)?),
         NegatedPropertySet(_) => return None,
     })
-}
-
-/// A count or a sum over `rows`, whose own variables are `new`, as a route from `$this`.
-fn total(aggregate: &AggregateExpression, rows: &Formula, new: &[Variable]) -> Option<Side> {
-    let (function, end) = match (aggregate, new) {
-        (AggregateExpression::CountSolutions { .. }, [only]) => (Aggregate::Count, only),
-        (
-            AggregateExpression::FunctionCall {
-                name,
-                expr: Expression::Variable(end),
-                distinct,
-            },
-            _,
-        ) => match name {
-            AggregateFunction::Count if *distinct || new.len() == 1 => (Aggregate::Count, end),
-            AggregateFunction::Sum if !distinct => (Aggregate::Sum, end),
-            _ => return None,
-        },
-        _ => return None,
-    };
-    let this = Query::this();
-    let mut route = None;
-    let mut guard = ALWAYS;
-    for part in exists(rows.clone(), |it| *it == this || it == end).into_conjuncts() {
-        match part {
-            Formula::Is(variable, condition) if variable == *end => guard = condition,
-            Formula::Link(Sign::Holds, link) if route.is_none() => {
-                route = Some(link.way_to(end)?.route);
-            }
-            Formula::Any(ways) if route.is_none() && function == Aggregate::Count => {
-                let paths = ways.iter().map(|way| match way {
-                    Formula::Link(Sign::Holds, link) => Some(link.way_to(end)?.route)
-                        .filter(|it| !it.has_guards())?
-                        .path(),
-                    _ => None,
-                });
-                route = Some(Path::Alternative(paths.collect::<Option<_>>()?).into());
-            }
-            _ => return None,
-        }
-    }
-    let mut route = route?.guarded(guard);
-    route.aggregate = Some(function);
-    Some(Side { start: this, route })
-}
-
-fn is_bound(variable: &Variable, scope: &Scope) -> Formula {
-    match scope.get(variable) {
-        None => FALSE,
-        Some(Binding::Node(_) | Binding::Constant(_) | Binding::Total(_)) => TRUE,
-        Some(Binding::Optional(node)) => !unbound(node),
-        Some(Binding::Presence(formula)) => formula.clone(),
-        Some(Binding::Computed(_) | Binding::Opaque) => Formula::Unknown,
-    }
-}
-
-fn as_boolean(term: &Term) -> Option<bool> {
-    [true, false]
-        .into_iter()
-        .find(|&it| *term == Literal::from(it).into())
-}
-
-fn is_boolean(expression: &Expression, scope: &Scope) -> bool {
-    use Expression::*;
-    match expression {
-        Literal(literal) => as_boolean(&literal.clone().into()).is_some(),
-        Variable(name) => match scope.get(name) {
-            Some(Binding::Computed(definition)) => is_boolean(&definition.0, &definition.1),
-            Some(Binding::Constant(term)) => as_boolean(term).is_some(),
-            _ => false,
-        },
-        FunctionCall(function, _) => {
-            use Function::*;
-            matches!(
-                function,
-                IsIri | IsBlank | IsLiteral | Regex | StrStarts | StrEnds | Contains | LangMatches
-            )
-        }
-        Or(..) | And(..) | Not(_) | Equal(..) | SameTerm(..) | In(..) | Exists(_) | Bound(_) => {
-            true
-        }
-        Less(..) | LessOrEqual(..) | Greater(..) | GreaterOrEqual(..) => true,
-        _ => false,
-    }
 }

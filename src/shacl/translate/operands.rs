@@ -14,6 +14,9 @@ use crate::rdf::value::Value;
 use crate::sample::regex;
 use crate::shacl::model::{Aggregate, Bound, NodeKinds, Operator, Pattern, Test};
 
+const SURELY_PAST: &str = "2025-01-01T00:00:00Z";
+const SURELY_FUTURE: &str = "2100-01-01T00:00:00Z";
+
 /// What an expression stands for.
 #[derive(Clone)]
 pub enum Operand {
@@ -21,6 +24,9 @@ pub enum Operand {
     Of(Aspect),
     /// A count or a sum.
     Total(Side),
+    /// The size of a group, with what holds if that is 2 or more.
+    Members(Formula),
+    Now,
     Error,
     Opaque,
 }
@@ -190,6 +196,8 @@ pub fn compare(left: Operand, operator: Operator, right: Operand) -> Formula {
             }
             .into(),
         ),
+        (Operand::Now, later) => Some(against_now(later, comparison(true), SURELY_PAST)),
+        (earlier, Operand::Now) => Some(against_now(earlier, comparison(false), SURELY_FUTURE)),
         (other, Operand::Constant(limit)) => with_constant(other, comparison(false), limit),
         (Operand::Constant(limit), other) => with_constant(other, comparison(true), limit),
         (left, right) => between(left, operator, right),
@@ -201,6 +209,16 @@ pub fn compare(left: Operand, operator: Operator, right: Operand) -> Formula {
 enum Comparison {
     Is(Sign),
     Within(Bound),
+}
+
+/// A value that compares so with `NOW()` does with this time too, whenever the data is validated.
+fn against_now(operand: Operand, comparison: Comparison, time: &str) -> Formula {
+    let limit = Literal::new_typed_literal(time, xsd::DATE_TIME).into();
+    let necessary = match comparison {
+        Comparison::Within(_) => with_constant(operand, comparison, limit),
+        Comparison::Is(_) => None,
+    };
+    Formula::all(necessary.into_iter().chain([Formula::Unknown]))
 }
 
 fn between(left: Operand, operator: Operator, right: Operand) -> Option<Formula> {
@@ -223,6 +241,18 @@ fn with_constant(operand: Operand, comparison: Comparison, constant: Term) -> Op
         Operand::Total(Side { start, route }) if route.aggregate == Some(Aggregate::Count) => {
             let condition = counted(comparison, &constant, |count| route.has_ends(count))?;
             return Some(Formula::is(start, condition));
+        }
+        Operand::Members(several) => {
+            let is_met =
+                |size: u64| counted(comparison, &constant, |least| Some((size >= least).into()));
+            // What fails for one member needs several.
+            let is_exact = is_met(2)? == ALWAYS && is_met(u64::MAX)? == ALWAYS;
+            let rest = if is_exact {
+                true.into()
+            } else {
+                Formula::Unknown
+            };
+            return (is_met(1)? == NEVER).then(|| Formula::all([several, rest]));
         }
         _ => return None,
     };

@@ -25,6 +25,8 @@ pub enum Binding {
     /// By `BIND`, in the scope of that.
     Computed(Rc<(Expression, Scope)>),
     Total(Side),
+    /// The size of a group, which is 2 or more where the formula can be made to hold.
+    Members(Formula),
     Opaque,
 }
 

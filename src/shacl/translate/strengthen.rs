@@ -3,6 +3,7 @@
 //! Whatever meets the result meets the original.
 
 use super::condition::{ALWAYS, Atom, Condition, Incoming, NEVER, Route, Sign};
+use super::formula::Formula;
 use crate::shacl::model::{Operand, Operator, Pair, Path, Relation};
 
 /// How close a translation is to its query. The order is from close to far.
@@ -23,6 +24,19 @@ pub struct Strengthener {
 }
 
 impl Strengthener {
+    /// For the upper bound of this formula.
+    pub fn for_formula(formula: &Formula) -> Self {
+        let has_unknown = formula.leaves().contains(&&Formula::Unknown);
+        Self {
+            fidelity: if has_unknown {
+                Fidelity::Evasive
+            } else {
+                Fidelity::Exact
+            },
+            wanted: Vec::new(),
+        }
+    }
+
     pub fn strengthen(&mut self, condition: Condition) -> Condition {
         condition.map(&mut |sign, atom| self.atom(sign, atom))
     }
