@@ -319,6 +319,17 @@ fn a_tag_sets_the_language_and_translations_say_the_same() {
 }
 
 #[test]
+fn a_name_in_two_languages_is_one_name() {
+    let data = generate(
+        "CLASS ex:T { ex:name 1 fullName()@de ; ex:name 1 fullName()@en ;
+                      ex:firm 1 organization()@fr ; ex:firm 1 organization()@it ; }
+         CREATE 50 {ex:T}",
+    );
+    let pairs = "?s ?p ?a, ?b FILTER(LANG(?a) < LANG(?b) && STR(?a) = STR(?b))";
+    assert_eq!(data.count(pairs), 100);
+}
+
+#[test]
 fn what_has_no_words_is_said() {
     let data = generate("CLASS ex:T { ex:a 1 title()@sv ; ex:b 1 words(1, 2)@fi ; ex:c 1 'hej'@da ; } CREATE 1 {ex:T}".replace('\'', "\"").as_str());
     assert_eq!(data.warnings().len(), 1);

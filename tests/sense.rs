@@ -40,6 +40,12 @@ fn the_words_of_a_name_say_what_it_holds() {
             "ex:lengthOfPlatformMax ; sh:datatype xsd:decimal",
             "?v <= 100",
         ),
+        ("ex:country ; sh:pattern '^[a-zA-Z]{2}$'", "UCASE(?v) = ?v"),
+        ("ex:knownBias", "STRSTARTS(?v, 'known bias ')"),
+        (
+            "ex:createdTime ; sh:datatype xsd:dateTime",
+            "YEAR(?v) < 2015",
+        ),
         ("ex:observedAt", "DATATYPE(?v) = xsd:dateTime"),
         (
             "<http://purl.org/dc/terms/language>",

@@ -145,6 +145,26 @@ impl Hint {
         }
     }
 
+    /// [`Hint::text`], and then the other samplers of text, for when that breaks a pattern.
+    pub(super) fn texts(&self, form: &Form) -> Vec<Expr> {
+        let Some(first) = self.text(form) else {
+            return Vec::new();
+        };
+        let is_literal = !matches!(form, Form::Iri) && *form != Form::Typed(xsd::ANY_URI.into());
+        let others = self
+            .literals
+            .iter()
+            .skip(1)
+            .filter(|it| is_literal && !is_ordered(it));
+        [first].into_iter().chain(others.cloned()).collect()
+    }
+
+    /// Adds a sampler to fall back on.
+    pub(super) fn or(mut self, sampler: Option<Expr>) -> Self {
+        self.literals.extend(sampler);
+        self
+    }
+
     /// Gives an interval of decimals as many digits as its own values have.
     pub fn refine(&self, interval: &mut Interval) {
         let own = self

@@ -99,6 +99,13 @@ impl Lookup {
         if let Some(row) = longer_endings.find_map(|ending| self.phrase(ending)) {
             return Some(row);
         }
+        if let [event @ .., "time" | "date" | "timestamp"] = words
+            && let Some(row) = self
+                .ending(event)
+                .filter(|it| it.samplers[0].starts_with("date"))
+        {
+            return Some(row);
+        }
         // In "length of the platform", the thing comes first.
         let head = match words.iter().position(is_preposition) {
             Some(at) if at > 0 && !ends_in_preposition => &words[..at],

@@ -23,16 +23,16 @@ enum Share {
     Some,
 }
 
-/// The sampler of `text` that prefers realistic values, if any fit. `hinted` suits the predicate,
+/// The sampler of `text` that prefers realistic values, if any fit. `hinted` suit the predicate,
 /// and `plain` the datatype.
-pub fn realistic(text: &Text, hinted: Option<Expr>, plain: Option<Expr>) -> Option<Expr> {
+pub fn realistic(text: &Text, hinted: &[Expr], plain: Option<Expr>) -> Option<Expr> {
     let preferring = |text: &Text, candidate: &Expr, share: Share| {
         fits(candidate, text, share).then(|| text.expr(Some(candidate.clone())))
     };
     let widest = text.widest.as_deref().unwrap_or(text);
     // `[0-9]{4}` spells out a code, though a longer one would match too. `^[A-Z]` does not.
     let is_part = text.size() <= FEW || text.is_padded();
-    if let Some(hinted) = &hinted {
+    for hinted in hinted {
         let as_read = preferring(text, hinted, Share::Many);
         let may_widen = is_part || !calls(hinted, &["pattern"]);
         let widened = || may_widen.then(|| preferring(widest, hinted, Share::Many))?;

@@ -3,9 +3,11 @@
 //! Every value of the sampler lies in one of the domains, whatever the hint says.
 
 use indexmap::IndexSet;
-use oxrdf::Term;
+use oxrdf::vocab::xsd;
+use oxrdf::{NamedNode, Term};
 
 use super::hint::{Hint, function};
+use super::names::words;
 use super::preference;
 use super::table::Standing;
 use crate::domain::plain::{self, expr, in_form};
@@ -24,6 +26,8 @@ const KEY_VALUES: std::ops::Range<u128> = 100_000_000..1_000_000_000_000;
 #[derive(Clone, Copy, Default)]
 pub struct Wish<'a> {
     pub hint: Option<&'a Hint>,
+    /// Names the text of which nothing else is known.
+    pub predicate: Option<&'a NamedNode>,
     /// How many different values one node may ask for.
     pub needed: u64,
     /// For ordered values: the range to keep within.
@@ -163,10 +167,13 @@ fn ranged(interval: &Interval, wish: &Wish) -> Expr {
 fn constrained(text: &Text, wish: &Wish) -> Expr {
     let lengths = text.only_lengths().filter(|_| text.form != Form::Iri);
     let is_roomy = lengths.is_none_or(|(shortest, longest)| shortest <= 4 && longest >= 30);
-    let hinted = wish.hint.and_then(|hint| hint.text(&text.form));
+    let hinted = wish
+        .hint
+        .map(|hint| hint.texts(&text.form))
+        .unwrap_or_default();
     let plain = is_roomy.then(|| plain::text(&text.form));
     if wish.needed < UNIQUE_VALUES
-        && let Some(realistic) = preference::realistic(text, hinted, plain)
+        && let Some(realistic) = preference::realistic(text, &hinted, plain)
     {
         return realistic;
     }
@@ -207,17 +214,24 @@ fn plentiful(form: &Form, wish: &Wish) -> Expr {
         None if datatype == "language" => expr(r#"pattern("[a-z]{8}")"#),
         None => expr(many),
     };
-    [free(form, wish.hint), free(form, None)]
+    let hinted = wish.hint.and_then(|hint| hint.text(form));
+    let named = wish
+        .predicate
+        .filter(|_| *form == Form::Typed(xsd::STRING.into()));
+    let candidates = [hinted, named.and_then(placeholder), Some(plain::text(form))];
+    let mut candidates = candidates
         .into_iter()
+        .flatten()
+        .map(|text| in_form(text, form));
+    candidates
         .find(has_enough)
         .unwrap_or_else(|| in_form(most, form))
 }
 
-/// Any well-formed value of a form.
-fn free(form: &Form, hint: Option<&Hint>) -> Expr {
-    in_form(
-        hint.and_then(|hint| hint.text(form))
-            .unwrap_or_else(|| plain::text(form)),
-        form,
-    )
+/// "legal form 12", which at least says what it stands for.
+fn placeholder(predicate: &NamedNode) -> Option<Expr> {
+    let name = words(predicate);
+    let name = name.strip_prefix("has ").unwrap_or(&name);
+    let is_plain = name.bytes().all(|it| it.is_ascii_lowercase() || it == b' ');
+    (is_plain && name.len() > 3).then(|| expr(&format!(r#"template("{name} {{int(1, 999)}}")"#)))
 }

@@ -50,7 +50,7 @@ pub fn suggestion_with(
     };
     let mut hint = named
         .filter(is_known)
-        .map(of_row)
+        .map(|row| of_row(row).or(examples::like(&notes.examples)))
         .or_else(|| link(predicate).filter(|_| named.is_none()))
         .or_else(like_examples)
         .or_else(|| in_unit().map(of_row))

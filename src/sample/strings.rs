@@ -209,7 +209,8 @@ impl Strings {
             let is_enough = self.size >= needed
                 && self
                     .lengths
-                    .first()
+                    .iter()
+                    .find(|&&found| found > 0)
                     .is_some_and(|&first| length >= first + SPREAD && longest > first + REACH);
             // An accepted string longer than the number of states has a loop that shortens it.
             let last_found = self.lengths.last().copied().unwrap_or(shortest);
@@ -445,6 +446,13 @@ mod tests {
                 .map(String::from)
                 .collect()
         );
+    }
+
+    #[test]
+    fn the_empty_string_does_not_hide_long_ones() {
+        let mut text = Vec::new();
+        strings(&[Is("|[a-z]{50}".into())], (0, usize::MAX), 1).nth(0, &mut text);
+        assert_eq!(text.len(), 50);
     }
 
     #[test]

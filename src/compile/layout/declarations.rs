@@ -282,6 +282,7 @@ impl<'l> Lines<'l> {
         }
         let wish = Wish {
             hint: hint.as_ref(),
+            predicate: Some(&property.steps[0].predicate),
             needed: needed.min(group.capacity),
             room: property.room.as_ref(),
             is_above: property

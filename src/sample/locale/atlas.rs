@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::language::Language;
+use super::skew::Skew;
 use crate::sample::append::Snippet;
 use crate::sample::stream::Stream;
 
@@ -48,6 +49,8 @@ pub struct Country {
     pub language: Language,
     /// The larger first.
     pub places: Vec<PlaceId>,
+    /// The same, with the larger ones more often. It is to be drawn from evenly.
+    pub weighted: Vec<PlaceId>,
 }
 
 pub struct Place {
@@ -160,6 +163,15 @@ impl Atlas {
         }
     }
 
+    /// As [`Atlas::places_in`], to be drawn from evenly.
+    #[inline]
+    pub fn weighted(&self, area: Area) -> &[PlaceId] {
+        match area {
+            Area::Country(country) => &self.countries[country].weighted,
+            Area::Several | Area::Anywhere => &self.several,
+        }
+    }
+
     /// The countries that have cities.
     pub fn inhabited(&self) -> impl Iterator<Item = CountryId> {
         (0..self.countries.len()).filter(|&country| !self.countries[country].places.is_empty())
@@ -184,6 +196,16 @@ impl Atlas {
                 None => atlas.add_place(heading, row),
             }
         }
+        for country in atlas
+            .countries
+            .iter_mut()
+            .filter(|it| !it.places.is_empty())
+        {
+            let count = country.places.len();
+            let skew = Skew::new(count, count as f64);
+            let evenly = (0..=u8::MAX).map(|top| u64::from(top) << 56 | 1 << 31);
+            country.weighted = evenly.map(|bits| country.places[skew.rank(bits)]).collect();
+        }
         let has_five_digits = |&place: &PlaceId| atlas.places[place].postal_code.is_five_digits();
         atlas.several = (0..atlas.places.len()).filter(has_five_digits).collect();
         atlas
@@ -203,6 +225,7 @@ impl Atlas {
             names: std::array::from_fn(|language| Name::new(names[language])),
             language: Language::English,
             places: Vec::new(),
+            weighted: Vec::new(),
         });
     }
 
@@ -267,6 +290,15 @@ fn rows(table: &'static str) -> impl Iterator<Item = &'static str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_city_can_be_drawn() {
+        for country in &ATLAS.countries {
+            let mut drawn = country.weighted.clone();
+            drawn.dedup();
+            assert_eq!(drawn, country.places, "{}", country.code);
+        }
+    }
 
     #[test]
     fn a_name_leads_back_to_its_place() {

@@ -6,6 +6,7 @@
 pub mod atlas;
 mod language;
 pub mod lexicon;
+pub mod skew;
 
 use atlas::{ATLAS, Area};
 pub use language::Language;

@@ -7,7 +7,6 @@ mod person;
 mod place;
 mod recipe;
 mod setting;
-mod skew;
 
 use std::sync::Arc;
 
@@ -32,6 +31,8 @@ pub enum Topic {
     Street,
     /// The recipe of the sampler's name, which differs by language.
     Words,
+    /// Likewise, but a name, which is not translated.
+    Name,
     /// The same in all languages.
     Code,
     /// The tag of the node's language.
@@ -40,12 +41,12 @@ pub enum Topic {
 
 pub const SAMPLERS: [(&str, Topic); 30] = [
     ("givenName", Topic::Person(Naming::Given)),
-    ("familyName", Topic::Words),
+    ("familyName", Topic::Name),
     ("fullName", Topic::Person(Naming::Full)),
     ("email", Topic::Person(Naming::Email)),
     ("telephone", Topic::Place(Field::Telephone)),
     ("jobTitle", Topic::Words),
-    ("organization", Topic::Words),
+    ("organization", Topic::Name),
     ("streetAddress", Topic::Street),
     ("city", Topic::Place(Field::City)),
     ("region", Topic::Place(Field::Region)),
@@ -82,11 +83,16 @@ impl Topic {
         matches!(self, Self::Person(_) | Self::Place(_) | Self::Street)
     }
 
+    pub fn is_name(self) -> bool {
+        matches!(self, Self::Name | Self::Person(_) | Self::Street)
+    }
+
     /// Whether its text is in a language.
     pub fn has_language(self) -> bool {
         matches!(
             self,
             Self::Words
+                | Self::Name
                 | Self::Street
                 | Self::Person(Naming::Given | Naming::Full)
                 | Self::Place(Field::Country)
@@ -122,14 +128,17 @@ impl Phrase {
             && !setting.is_unique
             && !(setting.facts.is_empty() && setting.locales.iter().all(is_at_one_home));
         let body = match topic {
+            Topic::Person(naming) if let Some(recipe) = naming.as_recipe(&setting) => {
+                Body::Fixed(recipe)
+            }
             Topic::Person(naming) => Body::Person(Box::new(Person::new(naming, &setting))),
-            Topic::Place(field) => Body::Address(Box::new(Address::new(field))),
+            Topic::Place(field) => Body::Address(Box::new(Address::new(field, &setting))),
             Topic::Street if follows_home => {
                 let countries = place::reachable(&setting).map(|it| &ATLAS.countries[it.country]);
                 let languages: Vec<Language> = countries.map(|it| it.language).collect();
                 Body::Street(Box::new(ByLanguage::new(&languages, &setting, recipe)))
             }
-            Topic::Street | Topic::Words => Body::words(&setting, recipe),
+            Topic::Street | Topic::Words | Topic::Name => Body::words(&setting, recipe),
             Topic::Locale => Body::words(&setting, |language, _| {
                 Recipe::new(language.code(), language, &[])
             }),
@@ -219,6 +228,7 @@ impl Phrase {
     pub fn draw(&self, stream: &mut Stream, context: &mut impl Context, out: &mut Vec<u8>) {
         match &self.body {
             Body::Fixed(recipe) => recipe.draw(stream, out),
+            Body::Address(address) => address.draw(&self.setting, stream, context, out),
             _ => self.draw_for_node(stream, context, out),
         }
     }
@@ -235,10 +245,9 @@ impl Phrase {
             }
             Body::Words(recipes) => {
                 let recipe = recipes.get(setting.language(stream, context));
-                let first = setting.tag.filter(|tag| context.is_first(Some(tag.form)));
-                match (first.and_then(|tag| tag.translation), context.node()) {
-                    (Some(key), Some(node)) => recipe.translate(key.at(node), out),
-                    _ => recipe.draw(stream, out),
+                match setting.translation(context) {
+                    Some(key) => recipe.translate(key, out),
+                    None => recipe.draw(stream, out),
                 }
             }
             Body::Street(recipes) => {
@@ -247,7 +256,10 @@ impl Phrase {
                     .get(ATLAS.countries[home.country].language)
                     .draw(stream, out);
             }
-            Body::Person(person) => person.draw(setting, stream, context, out),
+            Body::Person(person) => match setting.translation(context) {
+                Some(key) => person.draw(setting, &mut key.stream(0), context, out),
+                None => person.draw(setting, stream, context, out),
+            },
             Body::Address(address) => address.draw(setting, stream, context, out),
         }
     }

@@ -21,6 +21,26 @@ pub enum Naming {
     Email,
 }
 
+impl Naming {
+    /// A name that asks nothing of its node is a plain recipe, which is faster.
+    pub fn as_recipe(self, setting: &Setting) -> Option<Arc<Recipe>> {
+        let is_translated = setting.tag.is_some_and(|tag| tag.translation.is_some());
+        if setting.is_unique || is_translated || !setting.facts.is_empty() {
+            return None;
+        }
+        let [language] = setting.languages()[..] else {
+            return None;
+        };
+        let text = match (self, language) {
+            (Self::Given, _) => "{given}",
+            (Self::Full, Language::Japanese) => "{family} {given}",
+            (Self::Full, _) => "{given} {family}",
+            (Self::Email, _) => return None,
+        };
+        Some(Recipe::new(text, language, &[]))
+    }
+}
+
 #[derive(Debug)]
 pub struct Person {
     naming: Naming,

@@ -8,12 +8,11 @@ use std::sync::{LazyLock, OnceLock};
 use indexmap::IndexSet;
 
 use super::setting::{Role, Setting};
-use super::skew::Skew;
 use crate::sample::append::write_whole;
 use crate::sample::context::Context;
 use crate::sample::grid::Grid;
 use crate::sample::locale::Language;
-use crate::sample::locale::atlas::{ATLAS, Area, Atlas, CountryId, DIGITS, Place, PlaceId};
+use crate::sample::locale::atlas::{ATLAS, Area, CountryId, DIGITS, Place, PlaceId};
 use crate::sample::locale::lexicon::Lexicon;
 use crate::sample::stream::Stream;
 
@@ -39,6 +38,8 @@ pub enum Field {
 #[derive(Debug)]
 pub struct Address {
     field: Field,
+    /// If the setting leaves the node no say: the places to pick from, and the language.
+    fixed: Option<(&'static [PlaceId], Language)>,
     /// For the fields that are names: all of them, those of the setting's areas first.
     listing: OnceLock<Listing>,
 }
@@ -57,15 +58,38 @@ struct Home {
     country: CountryId,
 }
 
+impl Home {
+    #[inline(always)]
+    fn among(places: &[PlaceId], bits: u64) -> Self {
+        let place = &ATLAS.places[places[evenly(places.len(), bits)]];
+        Self {
+            place,
+            country: place.country,
+        }
+    }
+}
+
+#[inline(always)]
+fn evenly(count: usize, bits: u64) -> usize {
+    ((u128::from(bits) * count as u128) >> 64) as usize
+}
+
 impl Address {
-    pub fn new(field: Field) -> Self {
+    pub fn new(field: Field, setting: &Setting) -> Self {
+        let fixed = match setting.locales[..] {
+            [only] if setting.facts.is_empty() && only.area != Area::Anywhere => {
+                Some((ATLAS.weighted(only.area), setting.languages()[0]))
+            }
+            _ => None,
+        };
         Self {
             field,
+            fixed,
             listing: OnceLock::new(),
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn draw(
         &self,
         setting: &Setting,
@@ -73,21 +97,27 @@ impl Address {
         context: &mut impl Context,
         out: &mut Vec<u8>,
     ) {
+        let atlas = &*ATLAS;
         let form = setting.tag.map(|tag| tag.form);
         let is_at_home = self.field == Field::Telephone || context.is_first(form);
-        let unit = match context.node().filter(|_| is_at_home) {
-            Some(node) => setting.place.stream(node).unit(),
-            None => stream.unit(),
+        let bits = match context.node().filter(|_| is_at_home) {
+            Some(node) => setting.place.at(node).bits(),
+            None => stream.bits(),
         };
-        let locale = setting.locale(stream, context);
-        let language = setting.tag.map_or(locale.language, |tag| tag.language);
-        let Home { place, country } = home(setting, locale.area, unit, context, out);
+        let (Home { place, country }, language) = match self.fixed {
+            Some((places, language)) => (Home::among(places, bits), language),
+            None => {
+                let locale = setting.locale(stream, context);
+                let language = setting.tag.map_or(locale.language, |tag| tag.language);
+                (home(setting, locale.area, bits, context, out), language)
+            }
+        };
         let mut near = |middle: i64| middle - SPREAD + stream.below(2 * SPREAD as u64 + 1) as i64;
         match self.field {
             Field::City => place.city(language).write(out),
             Field::Region => place.region(language).write(out),
-            Field::Country => ATLAS.countries[country].names[language as usize].write(out),
-            Field::CountryCode => out.extend_from_slice(ATLAS.countries[country].code.as_bytes()),
+            Field::Country => atlas.countries[country].names[language as usize].write(out),
+            Field::CountryCode => out.extend_from_slice(atlas.countries[country].code.as_bytes()),
             Field::PostalCode => place.postal_code.draw(stream, out),
             Field::Telephone => place.telephone.draw(stream, out),
             Field::Latitude => write_degrees(near(place.latitude), out),
@@ -220,53 +250,35 @@ pub fn home_of(
     context: &mut impl Context,
     out: &mut Vec<u8>,
 ) -> &'static Place {
-    let unit = match context.node() {
-        Some(node) => setting.place.stream(node).unit(),
-        None => stream.unit(),
+    let bits = match context.node() {
+        Some(node) => setting.place.at(node).bits(),
+        None => stream.bits(),
     };
     let area = setting.locale(stream, context).area;
-    home(setting, area, unit, context, out).place
+    home(setting, area, bits, context, out).place
 }
 
-/// `unit` picks among the places that the facts leave, or else among those of the area.
+/// `bits` pick among the places that the facts leave, or else among those of the area.
 #[inline(always)]
 fn home(
     setting: &Setting,
     area: Area,
-    unit: f64,
+    bits: u64,
     context: &mut impl Context,
     out: &mut Vec<u8>,
 ) -> Home {
-    let atlas: &'static Atlas = &ATLAS;
-    let evenly = |count: usize| (unit * count as f64) as usize;
-    let by_size = |places: &[PlaceId]| {
-        let skew = Skew::new(places.len(), places.len() as f64);
-        &atlas.places[places[skew.rank(unit)]]
-    };
-    let in_area = || match (area, atlas.places_in(area)) {
-        (Area::Country(_), places) => by_size(places),
-        (_, places) => &atlas.places[places[evenly(places.len())]],
-    };
-    let place = match named_by_facts(setting, context, out) {
-        Some(Named::Places(places)) => by_size(places),
-        Some(Named::Country(country)) => {
-            return Home {
-                place: in_area(),
-                country,
-            };
-        }
-        None if area == Area::Anywhere => {
-            let country = evenly(atlas.countries.len());
-            return Home {
-                place: in_area(),
-                country,
-            };
-        }
+    let in_area = || Home::among(ATLAS.weighted(area), bits);
+    match named_by_facts(setting, context, out) {
+        Some(Named::Places(places)) => Home::among(places, bits),
+        Some(Named::Country(country)) => Home {
+            country,
+            ..in_area()
+        },
+        None if area == Area::Anywhere => Home {
+            country: evenly(ATLAS.countries.len(), bits),
+            ..in_area()
+        },
         None => in_area(),
-    };
-    Home {
-        place,
-        country: place.country,
     }
 }
 
@@ -299,7 +311,7 @@ fn look_up(value: &[u8], role: Role) -> Option<Named> {
     let name = value.rsplit(|byte| b"/#".contains(byte)).next()?;
     let country = || {
         let country = ATLAS.country_called(name)?;
-        Some(match &ATLAS.countries[country].places[..] {
+        Some(match &ATLAS.countries[country].weighted[..] {
             [] => Named::Country(country),
             places => Named::Places(places),
         })

@@ -8,10 +8,10 @@ use std::sync::{Arc, LazyLock, Mutex};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::skew::Skew;
 use crate::sample::append::{Snippet, write_whole};
 use crate::sample::locale::Language;
 use crate::sample::locale::lexicon::Lexicon;
+use crate::sample::locale::skew::Skew;
 use crate::sample::stream::{Key, Stream};
 
 /// A recipe's first two alternatives mean the same in every language.
@@ -33,7 +33,7 @@ pub struct Part {
 #[derive(Clone, Debug)]
 enum Items {
     Words(Arc<[Snippet<32>]>),
-    Names(Arc<[Snippet<32>]>, Skew),
+    Names(Arc<[Snippet<32>]>, Arc<Skew>),
     Numbers { first: u64, count: u64 },
 }
 
@@ -80,7 +80,7 @@ impl Part {
             Some(usual) => {
                 let common = COMMON_NAMES * if name == "given" { 2.0 } else { 1.0 };
                 let skew = Skew::new(words.len(), common.max(usual as f64 / 4.0));
-                Items::Names(words, skew)
+                Items::Names(words, skew.into())
             }
             None => Items::Words(words),
         });
@@ -138,7 +138,7 @@ impl Part {
     pub fn draw(&self, stream: &mut Stream, out: &mut Vec<u8>) {
         match &self.items {
             Items::Words(words) => stream.one_of(words).write(out),
-            Items::Names(words, skew) => words[skew.rank(stream.unit())].write(out),
+            Items::Names(words, skew) => words[skew.rank(stream.bits())].write(out),
             Items::Numbers { first, count } => write_whole(first + stream.below(*count), out),
         }
     }
@@ -272,7 +272,7 @@ fn parse(mut text: &str, language: Language, avoided: &[Language]) -> Vec<Part> 
     let mut names: Vec<String> = Vec::new();
     while !text.is_empty() {
         let (name, rest) = match text.strip_prefix('#') {
-            Some(rest) => ("0-9", rest),
+            Some(rest) => ("#", rest),
             None if text.starts_with('{') => text[1..].split_once('}').expect("a brace closes"),
             None => {
                 let (constant, rest) = text.split_at(text.find(['{', '#']).unwrap_or(text.len()));
@@ -285,6 +285,9 @@ fn parse(mut text: &str, language: Language, avoided: &[Language]) -> Vec<Part> 
             .split_once('-')
             .map(|(a, b)| (a.parse(), b.parse::<u64>()))
         {
+            _ if name == "#" => Part::new(Items::Words(
+                (b'0'..=b'9').map(|it| Snippet::new([it])).collect(),
+            )),
             Some((Ok(first), Ok(last))) => Part::new(Items::Numbers {
                 first,
                 count: last - first + 1,

@@ -112,6 +112,16 @@ impl Setting {
         }
     }
 
+    /// The key of the text that this value is to translate, if it is the first in its language.
+    #[inline(always)]
+    pub fn translation(&self, context: &impl Context) -> Option<Key> {
+        let tag = self.tag?;
+        let key = tag
+            .translation
+            .filter(|_| context.is_first(Some(tag.form)))?;
+        Some(key.at(context.node()?))
+    }
+
     /// Those that [`Setting::language`] may give, in order.
     pub fn languages(&self) -> Vec<Language> {
         let is_possible = |language: &Language| match self.tag {

@@ -82,7 +82,18 @@ fn setting(cx: &mut Lowering, around: &Surroundings, call: &Expr, topic: Topic) 
     if language.is_none() && topic.has_language() {
         cx.notices.note_language_without_words(tag, &call.span);
     }
-    let translated = predicate.filter(|it| scene.is_translated(it));
+    let original = predicate.and_then(|it| scene.original_language(it));
+    let translated = predicate.filter(|_| original.is_some());
+    // A name is not translated, and only one in another script differs.
+    let language = match original {
+        Some(original)
+            if topic.is_name()
+                && ![Some(original), language].contains(&Some(Language::Japanese)) =>
+        {
+            Some(original)
+        }
+        _ => language,
+    };
     setting.tag = Some(Tag {
         language: language.unwrap_or(Language::English),
         form: cx.tables.form(Form::Tagged(tag.clone())),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
@@ -43,8 +43,8 @@ pub struct Scene {
     places: FxHashMap<NamedNode, u64>,
     /// For a place, the `UNIQUE` line that names it, which its other lines follow.
     leaders: FxHashMap<u64, (NamedNode, Role)>,
-    /// The predicates that have text in several languages.
-    translated: IndexSet<NamedNode>,
+    /// The predicates that can have text in several languages on one node, each with the first.
+    translated: FxHashMap<NamedNode, Language>,
 }
 
 /// A realistic sampler in a line.
@@ -107,11 +107,6 @@ impl Scene {
                 }
             }
         }
-        let mut tags: IndexMap<&NamedNode, IndexSet<Language>> = IndexMap::new();
-        for Use { line, tag, .. } in uses {
-            tags.entry(&line.predicate.iri).or_default().extend(tag);
-        }
-        tags.retain(|_, tags| tags.len() > 1);
         Self {
             key,
             locales: vec![fallback],
@@ -119,7 +114,7 @@ impl Scene {
             localized: localized.map(|it| it.line.predicate.iri.clone()).collect(),
             places,
             leaders,
-            translated: tags.into_keys().cloned().collect(),
+            translated: translated(uses),
         }
     }
 
@@ -134,8 +129,9 @@ impl Scene {
         leader.filter(|(leader, _)| leader != predicate)
     }
 
-    pub fn is_translated(&self, predicate: &NamedNode) -> bool {
-        self.translated.contains(predicate)
+    /// If the predicate has text in several languages, the first of them.
+    pub fn original_language(&self, predicate: &NamedNode) -> Option<Language> {
+        self.translated.get(predicate).copied()
     }
 }
 
@@ -208,16 +204,37 @@ fn fallback(uses: &[Use]) -> Locale {
     }
 }
 
+fn translated(uses: &[Use]) -> FxHashMap<NamedNode, Language> {
+    let mut firsts: FxHashMap<&NamedNode, (&Line, Language)> = FxHashMap::default();
+    let mut translated = FxHashMap::default();
+    for &Use { line, tag, .. } in uses {
+        let Some(tag) = tag else { continue };
+        let (first_line, first) = *firsts.entry(&line.predicate.iri).or_insert((line, tag));
+        let count = line.amount.as_ref().map(|amount| &amount.count.form);
+        let gives_one = matches!(count, Some(Syntax::Number(count)) if count == "1");
+        if tag != first && !(gives_one && std::ptr::eq(line, first_line)) {
+            translated.insert(line.predicate.iri.clone(), first);
+        }
+    }
+    translated
+}
+
 /// The first predicate with a city and the first with a postal code are place 0, and so on.
 fn places(uses: &[Use]) -> FxHashMap<NamedNode, u64> {
     let mut counts: FxHashMap<Option<Field>, u64> = FxHashMap::default();
     let mut places = FxHashMap::default();
+    // A second street alone is the second line of one address.
+    let has_several_cities = uses
+        .iter()
+        .filter(|it| it.topic == Topic::Place(Field::City))
+        .count()
+        > 1;
     for Use { line, topic, .. } in uses {
         let predicate = &line.predicate.iri;
         let field = match topic {
             Topic::Place(Field::Telephone) => continue,
             Topic::Place(field) => Some(*field),
-            Topic::Street => None,
+            Topic::Street if has_several_cities => None,
             _ => continue,
         };
         let name = local_name(predicate.as_str()).to_lowercase();
