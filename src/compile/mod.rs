@@ -27,7 +27,7 @@ use crate::plan::ast::{Plan, Statement};
 use crate::plan::parse::parse;
 use crate::rdf::graph::{Graph, reachable};
 use crate::rdf::read::read_data;
-use crate::shacl::model::{Check, ShapeId, Test};
+use crate::shacl::model::{Check, ShapeId, Shapes, Test};
 use crate::shacl::notices::Notices;
 use crate::shacl::read::require_shapes;
 use crate::shacl::translate::{Part, Translation};
@@ -70,33 +70,30 @@ pub(crate) fn compile(
         dropped: IndexSet::new(),
     };
     let mut notices = Notices::default();
-    let mut rounds_left = REMEDY_ROUNDS;
-    loop {
-        let attempt = compiler.plan(&mut notices)?;
-        let plan = finished(attempt.plan, data)?;
-        let sample = Sample::of(&plan, &shapes, &compiler.translation)?;
-        let broken = sample.as_ref().map(Sample::broken).unwrap_or_default();
-        if rounds_left > 0 && broken.iter().any(|&id| compiler.translation.has_remedy(id)) {
-            compiler.translation.apply_remedies(broken);
-            rounds_left -= 1;
-            continue;
+    let mut best = compiler.candidate(&shapes, &mut notices)?;
+    for _ in 0..REMEDY_ROUNDS {
+        let wanted = compiler.translation.remedies_for(&best.broken);
+        if wanted.is_empty() {
+            break;
         }
-        for error in failures::by_cause(&attempt.impossible, &compiler.translation.shapes) {
-            warnings.push(error.into_warning().context("left out"));
+        compiler.translation.apply_remedies(wanted);
+        // A remedy that costs the plan, or a class, is not a cheap one.
+        match compiler.candidate(&shapes, &mut notices) {
+            Ok(next) if next.left_out <= best.left_out => best = next,
+            _ => break,
         }
-        warnings.extend(notices.into_warnings());
-        warnings.extend(attempt.advice.into_warnings());
-        if let Some(sample) = &sample {
-            warnings.extend(sample.failures(&compiler.dropped));
-            warnings.extend(sample.idle_targets());
-        }
-        warnings.extend(sample::reservations(
-            &shapes,
-            &compiler.translation,
-            sample.as_ref(),
-        ));
-        return Ok(plan);
     }
+    warnings.extend(best.warnings);
+    Ok(best.plan)
+}
+
+/// A plan, and what a sample of it shows.
+struct Candidate {
+    plan: Plan,
+    warnings: Vec<Diagnostic>,
+    broken: IndexSet<ConstraintId>,
+    /// How many targets it has no nodes for.
+    left_out: usize,
 }
 
 fn finished(mut plan: Plan, data: &[PathBuf]) -> Result<Plan> {
@@ -142,6 +139,34 @@ fn is_overwhelmed(outcome: &Outcome) -> bool {
 }
 
 impl Compiler<'_> {
+    /// `shapes` are those of the files.
+    fn candidate(&mut self, shapes: &Shapes, notices: &mut Notices) -> Result<Candidate> {
+        let attempt = self.plan(notices)?;
+        let plan = finished(attempt.plan, self.options.data)?;
+        let sample = Sample::of(&plan, shapes, &self.translation)?;
+        let mut warnings = Vec::new();
+        for error in failures::by_cause(&attempt.impossible, &self.translation.shapes) {
+            warnings.push(error.into_warning().context("left out"));
+        }
+        warnings.extend(notices.clone().into_warnings());
+        warnings.extend(attempt.advice.into_warnings());
+        if let Some(sample) = &sample {
+            warnings.extend(sample.failures(&self.dropped));
+            warnings.extend(sample.idle_targets());
+        }
+        warnings.extend(sample::reservations(
+            shapes,
+            &self.translation,
+            sample.as_ref(),
+        ));
+        Ok(Candidate {
+            plan,
+            warnings,
+            broken: sample.as_ref().map(Sample::broken).unwrap_or_default(),
+            left_out: attempt.impossible.len(),
+        })
+    }
+
     /// Tries to meet all shapes, and lets something give way each time that fails.
     fn plan(&mut self, notices: &mut Notices) -> Result<Attempt> {
         loop {

@@ -8,10 +8,10 @@ use crate::diagnostic::{Diagnostic, Span, some_of};
 const QUOTED: usize = 2;
 const NAMED: usize = 8;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Notices(IndexMap<Wording, Places>);
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Wording {
     message: String,
     help: String,

@@ -25,6 +25,7 @@ pub enum Status {
 pub struct Translated {
     pub fidelity: Fidelity,
     pub status: Status,
+    pub is_soft: bool,
     /// Only an exact translation of a violation shows that shapes are impossible.
     pub may_give_way: bool,
     /// The last is the node shape that stands for the constraint.
@@ -111,10 +112,12 @@ fn of_query(
     let is_hopeless = required == NEVER;
     let first = builder.shapes.all.len();
     let last = builder.node_shape(required);
+    let is_soft = is_soft(builder.shapes.severity(id));
     let mut translated = Translated {
+        is_soft,
         fidelity,
         status: Status::Met,
-        may_give_way: fidelity != Fidelity::Exact || is_soft(builder.shapes.severity(id)),
+        may_give_way: fidelity != Fidelity::Exact || is_soft,
         shapes: first..last + 1,
         remedy: Vec::new(),
     };
@@ -148,6 +151,7 @@ fn of_lists(builder: &mut Builder, original: &Shapes, id: ShapeId) -> Translated
     Translated {
         fidelity: Fidelity::Stricter,
         status,
+        is_soft: shape.is_soft(),
         may_give_way: !is_impossible || shape.is_soft(),
         shapes: first..last + 1,
         remedy: Vec::new(),

@@ -24,7 +24,7 @@ mod targets;
 
 use std::ops::Range;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::model::{ConstraintId, ShapeId, Shapes};
 use crate::rdf::graph::Graph;
@@ -38,7 +38,8 @@ pub struct Translation {
     pub shapes: Shapes,
     constraints: IndexMap<ConstraintId, Translated>,
     targets: Vec<Group>,
-    has_deferred: bool,
+    /// Something was deferred or remedied, and deferring again would undo that.
+    follows_sample: bool,
 }
 
 /// What can be withdrawn from a translation.
@@ -59,7 +60,7 @@ impl Translation {
             shapes: builder.shapes,
             constraints,
             targets,
-            has_deferred: false,
+            follows_sample: false,
         }
     }
 
@@ -78,7 +79,15 @@ impl Translation {
         self.statuses().any(|(_, it)| it == Status::Open) || self.open_selections().next().is_some()
     }
 
-    pub fn has_remedy(&self, id: ConstraintId) -> bool {
+    /// Those of the broken constraints that have a remedy. Warnings wait until no violation has one.
+    pub fn remedies_for(&self, broken: &IndexSet<ConstraintId>) -> Vec<ConstraintId> {
+        let remediable = broken.iter().copied().filter(|&id| self.has_remedy(id));
+        let (soft, hard): (Vec<_>, Vec<_>) =
+            remediable.partition(|&id| self.constraints[&id].is_soft);
+        if hard.is_empty() { soft } else { hard }
+    }
+
+    fn has_remedy(&self, id: ConstraintId) -> bool {
         self.constraints
             .get(&id)
             .is_some_and(Translated::has_remedy)
@@ -86,6 +95,7 @@ impl Translation {
 
     /// Puts the translations of these constraints into force, where they are held back.
     pub fn apply_remedies(&mut self, ids: impl IntoIterator<Item = ConstraintId>) {
+        self.follows_sample = true;
         for id in ids {
             if self.has_remedy(id) {
                 self.constraints[&id].apply(&mut self.shapes);
@@ -95,13 +105,13 @@ impl Translation {
 
     /// Whether [`Translation::defer`] would change anything.
     pub fn can_defer(&self) -> bool {
-        !self.has_deferred && self.statuses().any(|(_, it)| it == Status::Met)
+        !self.follows_sample && self.statuses().any(|(_, it)| it == Status::Met)
     }
 
     /// Holds all constraints back until a sample breaks them, for shapes that are too much for the
     /// solver with them.
     pub fn defer(&mut self) {
-        self.has_deferred = true;
+        self.follows_sample = true;
         for translated in self.constraints.values_mut() {
             if translated.status == Status::Met {
                 translated.may_give_way = true;
