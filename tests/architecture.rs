@@ -7,16 +7,35 @@ use std::path::Path;
 use crate::common::project;
 
 /// The entries of a folder that may import each other, and why the problem itself is recursive.
-const CIRCLES: [(&str, &[&str], &str); 2] = [
+const CIRCLES: [(&str, &[&str], &str); 3] = [
     (
         "engine/draw",
-        &["inherit", "line", "locale", "values"],
-        "a line of one node may read the values or the locale of another",
+        &[
+            "edges",
+            "inherit",
+            "line",
+            "links",
+            "locale",
+            "lookups",
+            "loops",
+            "naming",
+            "paths",
+            "previous",
+            "relations",
+            "shaped",
+            "values",
+        ],
+        "a value may follow a link to another node's value, and a link may be picked by values",
+    ),
+    (
+        "program/lower/samplers",
+        &["formulas", "mod"],
+        "a formula holds samplers, and a sampler may hold formulas",
     ),
     (
         "sample",
-        &["preferred", "template", "value"],
-        "a sampler is a tree: templates and `prefer` hold samplers",
+        &["computed", "preferred", "template", "value"],
+        "a sampler is a tree: templates, formulas and `prefer` hold samplers",
     ),
 ];
 

@@ -72,6 +72,10 @@ fn fuzz(path: &str, arguments: &str) {
 #[test]
 fn damaged_plans() {
     fuzz("tests/plans/version-1.grr", "run version-1.grr --threads 2");
+    fuzz(
+        "tests/plans/version-1-dependencies.grr",
+        "run version-1-dependencies.grr --threads 2",
+    );
     fuzz("plans/shop.grr", "run shop.grr --scale 20 --threads 1");
     fuzz(
         "examples/people-tuning.grr",

@@ -104,12 +104,16 @@ fn value_reads_loaded_nodes() {
 }
 
 #[test]
-fn what_cannot_be_read_or_ordered_is_refused() {
+fn a_link_can_be_read_and_a_copy_ordered() {
     let link = "CREATE 1 {ex:P} CONNECT {ex:P ex:country ex:DE}
                 FOR EACH {ex:P} CREATE 1 {ex:R} CONNECT {ex:R ex:country value(ex:P, ex:country)}";
-    assert_contains(&error(link), &["plan.grr:3", "is a link"]);
-    let copied = "CLASS ex:P { ex:d 1 int(1, 9) } CLASS ex:R { ex:c 1 value(ex:P, ex:d) ; ex:d 1 int(1, *) ABOVE ex:c }";
-    assert_contains(&error(copied), &["copied from another"]);
+    assert_eq!(generate(link).count("?r a ex:R ; ex:country ex:DE"), 1);
+    let copied = "CLASS ex:P { ex:d 1 int(1, 9) } CLASS ex:R { ex:c 1 value(ex:P, ex:d) ; ex:d 1 int(1, *) ABOVE ex:c }
+                  CREATE 50 {ex:P} FOR EACH {ex:P} CREATE 1 {ex:R}";
+    assert_eq!(
+        generate(copied).count("?r ex:c ?c ; ex:d ?d FILTER(?d > ?c)"),
+        50
+    );
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! The reference plans in `../shared`, as written. `.ci/run` includes these where that folder is.
 
+use graphplan::Format;
+
 use crate::common::*;
 
 #[test]
@@ -106,4 +108,96 @@ fn person_tuning_has_its_shares_and_conforms() {
             .unwrap()
             .conforms()
     );
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn invoices_does_what_each_comment_says() {
+    let plan = load("../shared/plans/invoices.grr");
+    let data = Data::of(&plan, &Default::default());
+    assert!(!data.has_repeats());
+    // One product for each row of the file; "0041" stays text.
+    let rows = std::fs::read_to_string(project("../shared/plans/products.csv"))
+        .unwrap()
+        .lines()
+        .count()
+        - 1;
+    assert_eq!(data.count("?p a ex:Product"), rows);
+    assert_eq!(data.count("<http://example.org/id/product/0041> ex:sku '0041' ; ex:name 'Zange' ; ex:price 12.50 ; ex:listed '2024-01-15'^^xsd:date"), 1);
+    assert_eq!(data.count("?p ex:name 'Hobel' ; ex:price 1249.00"), 1);
+    // Three in four are German. Name, city, postal code and country belong together.
+    assert_near(data.count("?c ex:country 'DE'"), 150.0, 0.15);
+    assert_eq!(
+        data.count("?c ex:country ?n FILTER(?n IN ('DE', 'FR'))"),
+        200
+    );
+    assert_eq!(
+        data.count("?c ex:city ?t ; ex:country 'DE' . ?d ex:city ?t ; ex:country 'FR'"),
+        0
+    );
+    assert_eq!(data.count("?c ex:city ?t ; ex:postalCode ?z . ?d ex:city ?u ; ex:postalCode ?z ; ex:country ?n . ?c ex:country ?n FILTER(?t != ?u)"), 0);
+    assert_eq!(
+        data.count("?c ex:city 'Berlin' ; ex:postalCode ?z FILTER(!STRSTARTS(?z, '1'))"),
+        0
+    );
+    // No discount is written.
+    assert_eq!(data.count("?c ex:discount ?d"), 0);
+    let orders = data.count("?o a ex:Order");
+    let days = |days: u32| format!("'P{days}D'^^xsd:dayTimeDuration");
+    for pattern in [
+        "?o ex:number ?n FILTER(REGEX(?n, '^INV-[0-9]{6}$'))".to_owned(),
+        format!("?o ex:placed ?d ; ex:customer/ex:since ?s FILTER(?s <= ?d && ?d - ?s <= {})", days(365)),
+        format!("?o ex:placed ?d ; ex:status ?t OPTIONAL {{?o ex:shipped ?s}} FILTER(IF(BOUND(?s), ?t = 'shipped' && ?d < ?s && ?s - ?d <= {}, ?t = 'open'))", days(5)),
+        "{SELECT ?o (COUNT(?l) AS ?n) (SUM(?a) AS ?sum) {?o ex:line ?l . ?l ex:amount ?a} GROUP BY ?o}
+         ?o ex:lines ?k ; ex:total ?t FILTER(?k = ?n && (?t = ?sum || ?t = ROUND(90 * ?sum) / 100))".to_owned(),
+    ] {
+        assert_eq!(data.count(&pattern), orders, "{pattern}");
+    }
+    assert_near(data.count("?o ex:shipped ?s"), 0.8 * orders as f64, 0.1);
+    let lines = data.count("?l a ex:Line");
+    assert_eq!(
+        data.count(
+            "?l ex:quantity ?q ; ex:product/ex:price ?p ; ex:amount ?a FILTER(?a = ?q * ?p)"
+        ),
+        lines
+    );
+    // In a format with graphs, each order and its lines are in the graph named after the order.
+    let quads = bytes(&plan, &options(|options| options.format = Format::NQuads));
+    let quads: oxrdf::Dataset = oxttl::NQuadsParser::new()
+        .for_slice(&quads)
+        .map(Result::unwrap)
+        .collect();
+    for row in data.select("SELECT ?o ?s { ?o a ex:Order ; ex:line? ?s }") {
+        let [order, subject] = [&row[0], &row[1]].map(oxrdf::NamedNode::new_unchecked);
+        let graphs = Vec::from_iter(
+            quads
+                .quads_for_subject(&subject)
+                .map(|quad| quad.graph_name),
+        );
+        assert!(!graphs.is_empty() && graphs.iter().all(|graph| *graph == order.as_ref().into()));
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn sensors_does_what_each_comment_says() {
+    let data = Data::of(&load("../shared/plans/sensors.grr"), &at_scale(3.0));
+    assert!(data.warnings().is_empty() && !data.has_repeats());
+    let readings = data.select(
+        "SELECT ?s (?at - '2024-01-01T00:00:00Z'^^xsd:dateTime AS ?since) (xsd:integer(100 * ?base) AS ?b) (xsd:integer(100 * ?value) AS ?v)
+         { ?r ex:sensor ?s ; ex:at ?at ; ex:value ?value . ?s ex:base ?base } ORDER BY ?s ?at",
+    );
+    assert_eq!(readings.len(), 3 * 2016);
+    for series in readings.chunks(2016) {
+        let mut before: i64 = series[0][2].parse().unwrap();
+        for (nth, reading) in series.iter().enumerate() {
+            // One reading every five minutes from midnight on.
+            let since: oxsdatatypes::DayTimeDuration = reading[1].parse().unwrap();
+            assert_eq!(since, oxsdatatypes::DayTimeDuration::new(300 * nth as i64));
+            // Each is within 0.2 of the one before it, and the first of the base.
+            let value: i64 = reading[3].parse().unwrap();
+            assert!(value.abs_diff(before) <= 20 && reading[0] == series[0][0]);
+            before = value;
+        }
+    }
 }

@@ -2,6 +2,8 @@
 //!
 //! It only saves work. Whatever it forgets is drawn again, and comes out the same.
 
+use std::ops::Range;
+
 use super::id::Id;
 use super::record::Record;
 use crate::sample::stream::mix;
@@ -69,5 +71,50 @@ impl Memory {
         remembered.text.clear();
         remembered.text.extend_from_slice(text);
         remembered
+    }
+}
+
+/// The values that `previous` reads, of the last even and the last odd node of a kind.
+#[derive(Default)]
+pub struct Carry(Vec<[Remembered; 2]>);
+
+impl Carry {
+    /// `place` is that of the predicate among those that the kind carries.
+    #[inline]
+    pub fn recall(&self, place: usize, node: Id) -> Option<&Remembered> {
+        let remembered = &self.0.get(place)?[(node.number() % 2) as usize];
+        remembered
+            .key
+            .is_some_and(|(known, _)| known == node)
+            .then_some(remembered)
+    }
+
+    #[inline]
+    pub fn remember(&mut self, place: usize, node: Id, predicate: NameId, record: &Record) {
+        if self.0.len() <= place {
+            self.0.resize_with(place + 1, Default::default);
+        }
+        let remembered = &mut self.0[place][(node.number() % 2) as usize];
+        let value = record.with_predicate(predicate).next();
+        remembered.key = Some((node, predicate));
+        remembered.drawn = value.map(|value| value.drawn);
+        remembered.text.clear();
+        remembered
+            .text
+            .extend_from_slice(value.map_or(&[], |value| record.text_of(value)));
+    }
+
+    /// The last of these nodes of which all `places` are known.
+    pub fn latest_in(&self, nodes: Range<Id>, places: usize) -> Option<Id> {
+        let known = self
+            .0
+            .first()?
+            .iter()
+            .filter_map(|remembered| Some(remembered.key?.0));
+        let is_complete = |&node: &Id| (0..places).all(|place| self.recall(place, node).is_some());
+        known
+            .filter(|node| nodes.contains(node))
+            .filter(is_complete)
+            .max()
     }
 }

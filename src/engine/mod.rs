@@ -11,6 +11,7 @@ pub(crate) mod estimate;
 mod id;
 mod interner;
 mod memory;
+mod neighbourhood;
 mod populations;
 mod query;
 mod record;

@@ -7,6 +7,8 @@ use std::sync::OnceLock;
 use index_vec::IndexVec;
 
 use super::id::Id;
+use super::relation::Relation;
+use crate::diagnostic::Result;
 use crate::program::command::CommandId;
 use crate::program::kind::{KindId, LineId};
 use crate::sample::offsets::Offsets;
@@ -26,6 +28,8 @@ pub struct Population {
     pub counts_before: Vec<(Symbol, Vec<u64>)>,
     /// Hashes of the IRIs that a template made, with their nodes, sorted.
     pub by_iri: OnceLock<Vec<(u64, Id)>>,
+    /// The values of each line, if a path leads back from them.
+    pub indexes: IndexVec<LineId, OnceLock<Result<Relation>>>,
 }
 
 /// The running numbers of one line's values in a population.

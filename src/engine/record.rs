@@ -51,8 +51,22 @@ impl Record {
             self.ranges.resize(kind.lines.len(), 0..0);
         }
         for choice in &kind.choices {
-            let branch = self.has_taken(choice.guard).then(|| choice.branch(number));
+            let branch = (!choice.is_computed && self.has_taken(choice.guard))
+                .then(|| choice.branch(number));
             self.branches.push(branch);
+        }
+    }
+
+    /// Takes the branch that a line has drawn, and draws those of the choices within it.
+    pub fn take_branch(&mut self, kind: &Kind, number: u64, line: LineId) {
+        let taken = kind.lines[line].chooses.expect("the line draws a branch");
+        let value = self.values_of(line).first();
+        self.branches[taken] =
+            value.and_then(|value| str::from_utf8(self.text_of(value)).ok()?.parse().ok());
+        for (at, choice) in kind.choices.iter().enumerate().skip(taken + 1) {
+            if !choice.is_computed && self.has_taken(choice.guard) {
+                self.branches[at] = Some(choice.branch(number));
+            }
         }
     }
 

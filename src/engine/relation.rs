@@ -11,6 +11,7 @@ use super::id::Id;
 
 use super::table::MOST_KEPT;
 use crate::program::kind::LineId;
+use crate::sample::template::NameId;
 
 pub const SUBJECT: usize = 0;
 pub const OBJECT: usize = 1;
@@ -30,6 +31,9 @@ pub struct Relation {
     /// The statement that made it, and which of its relations this is.
     origin: Option<(usize, Origin)>,
 }
+
+/// The relations of one edge.
+pub type ByPredicate = IndexMap<NameId, Relation>;
 
 /// Which part of a command a relation comes from. In each round of a `REPEAT`, one part gives pairs
 /// of the same sort, whose new nodes follow those of the round before.
@@ -165,7 +169,8 @@ impl Relation {
         joined
     }
 
-    fn finish(&mut self) {
+    /// Once, before it is searched.
+    pub fn finish(&mut self) {
         match &mut self.runs {
             Some((_, lengths)) => lengths.shrink_to_fit(),
             None => {

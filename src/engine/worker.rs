@@ -4,12 +4,15 @@
 
 use super::deck::Deck;
 use super::id::Id;
-use super::memory::Memory;
+use super::memory::{Carry, Memory};
+use super::neighbourhood::Neighbourhood;
 use super::record::Record;
 use super::results::Results;
 use super::rows::Cursor;
+use super::table::Table;
 use super::tally::{Growing, Tallies};
 use crate::program::command::CommandId;
+use crate::program::kind::KindId;
 
 /// Aligned, so that two threads never write to one cache line.
 #[derive(Default)]
@@ -20,10 +23,24 @@ pub struct Worker {
     pub loops: Growing<CommandId, Vec<LoopState>>,
     pub tallies: Tallies,
     pub memory: Memory,
+    pub carries: Growing<KindId, Carry>,
+    /// How many paths are being followed, each for a value that the one before needs.
+    pub open_paths: u32,
     /// Spares, since drawing one node's values may need another's.
     pub records: Vec<Record>,
     pub rows: Vec<Vec<Id>>,
     pub locale_text: Vec<u8>,
+    pub tables: Vec<Table>,
+}
+
+impl Worker {
+    /// An empty spare, to be put back into `rows`.
+    #[inline(always)]
+    pub fn list(&mut self) -> Vec<Id> {
+        let mut list = self.rows.pop().unwrap_or_default();
+        list.clear();
+        list
+    }
 }
 
 #[derive(Default)]
@@ -33,4 +50,5 @@ pub struct LoopState {
     /// The positions of the nodes that `?a != ?b` rules out, sorted.
     pub excluded: Vec<u64>,
     pub deck: Deck,
+    pub around: Neighbourhood,
 }

@@ -16,6 +16,8 @@ pub struct OneOf {
     pub weights: Weights,
     pub names: Vec<Option<String>>,
     pub guard: Option<Guard>,
+    /// A line draws the branch from the node's values, and the weights mean nothing.
+    pub is_computed: bool,
     /// Set if something numbers the nodes of its branches.
     pub numbering: Option<Numbering>,
 }
@@ -85,6 +87,12 @@ impl Guard {
     pub fn holds(self, choices: &[OneOf], number: u64) -> bool {
         self.chain(choices)
             .all(|guard| choices[guard.choice].branch(number) == guard.branch)
+    }
+
+    /// Whether only a node's values tell if it holds.
+    pub fn is_computed(self, choices: &[OneOf]) -> bool {
+        self.chain(choices)
+            .any(|guard| choices[guard.choice].is_computed)
     }
 
     /// This guard and those that enclose it.
@@ -169,6 +177,7 @@ mod tests {
             weights: Weights::new(weights.iter().copied()),
             names: vec![None; weights.len()],
             guard,
+            is_computed: false,
             numbering: None,
         }
     }

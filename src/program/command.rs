@@ -8,13 +8,15 @@ use super::branches::Guard;
 pub use super::ids::CommandId;
 use super::kind::KindId;
 use super::query::Query;
+use super::shaping::Shaping;
 use crate::diagnostic::Span;
 use crate::plan::ast::Mode;
 use crate::rdf::graph::Direction;
+use crate::sample::computed::ComputedCount;
 use crate::sample::count::Count;
 use crate::sample::distribution::Distribution;
 use crate::sample::stream::Key;
-use crate::sample::template::{NameId, Symbol};
+use crate::sample::template::{NameId, PathId, Symbol};
 use crate::sample::value::Sampler;
 
 pub struct Command {
@@ -23,6 +25,8 @@ pub struct Command {
     pub edges: Vec<Edge>,
     /// What templates call the columns and the new nodes.
     pub bindings: Vec<(Symbol, Slot)>,
+    /// Those that its counts and picks follow.
+    pub paths: Vec<PathId>,
     /// The command on one line, for reports.
     pub text: String,
     /// Numbers the commands as they are written: the rounds of a `REPEAT` share it.
@@ -45,6 +49,13 @@ pub enum Reads {
 }
 
 impl Reads {
+    pub fn includes(&self, predicate: NameId) -> bool {
+        match self {
+            Self::Only(predicates) => predicates.contains(&predicate),
+            Self::Everything => true,
+        }
+    }
+
     pub fn is_nothing(&self) -> bool {
         matches!(self, Self::Only(predicates) if predicates.is_empty())
     }
@@ -58,6 +69,12 @@ impl Command {
     /// The clauses after the first.
     pub fn inner_clauses(&self) -> &[Clause] {
         self.clauses.get(1..).unwrap_or_default()
+    }
+
+    pub fn has_communities(&self) -> bool {
+        self.clauses
+            .iter()
+            .any(|clause| clause.shaping.has_communities())
     }
 
     /// By member of `CREATE`.
@@ -130,6 +147,7 @@ pub struct Clause {
     pub columns: Range<usize>,
     pub members: Vec<Member>,
     pub query: Option<Query>,
+    pub shaping: Shaping,
     /// Earlier columns that its one variable must differ from.
     pub unlike: Vec<usize>,
     /// Its two variables range over the same nodes and must differ.
@@ -165,6 +183,8 @@ impl Clause {
     pub fn depends_on_row(&self) -> bool {
         self.query.is_some()
             || !self.unlike.is_empty()
+            || self.shaping.is_some()
+            || self.amount.computed().is_some()
             || (self.mode == Mode::Global && self.by.is_some())
     }
 
@@ -188,6 +208,13 @@ pub enum Amount {
 }
 
 impl Amount {
+    pub fn computed(&self) -> Option<&ComputedCount> {
+        match self {
+            Self::Count(count) => count.computed(),
+            _ => None,
+        }
+    }
+
     /// How many of `results` to ask for.
     pub fn of(&self, results: u64) -> Count {
         match self {
@@ -258,6 +285,10 @@ pub struct Edge {
     pub is_written: bool,
     /// A later command reads it.
     pub is_kept: bool,
+    /// A path leads along it.
+    pub is_followed: bool,
+    /// Those that its sampled ends follow.
+    pub paths: Vec<PathId>,
     /// Rows from one outer result may give it twice.
     pub may_repeat: bool,
     /// One of its ends may have no value.
@@ -297,6 +328,14 @@ impl Edge {
         match direction {
             Direction::Forward => &self.subject,
             Direction::Backward => &self.object,
+        }
+    }
+
+    /// The end that one comes to.
+    pub fn end(&self, direction: Direction) -> &End {
+        match direction {
+            Direction::Forward => &self.object,
+            Direction::Backward => &self.subject,
         }
     }
 

@@ -14,7 +14,7 @@ use crate::sample::count::Count;
 
 use crate::sample::permutation::Permutation;
 use crate::sample::stream::{Key, mix};
-use crate::sample::template::{NameId, Symbol};
+use crate::sample::template::{NameId, PathId, Reference, Symbol};
 use crate::sample::value::{Sampler, Window};
 
 /// A node is 16 bits of kind and 48 of number; two values of the kind are reserved.
@@ -52,6 +52,8 @@ pub struct Kind {
     pub variables: Vec<(Symbol, Span)>,
     /// Those of them that it is counted by.
     pub counted_per: Vec<Symbol>,
+    /// The predicates that `previous` reads.
+    pub carried: Vec<NameId>,
     /// Which of [`LOCALE`] and [`GRAPH`] its nodes may have, also from those that create them.
     pub settings: Vec<NameId>,
     pub span: Span,
@@ -71,8 +73,12 @@ pub struct Line {
     pub is_written: bool,
     pub guard: Option<Guard>,
     pub count: Count,
-    /// One value for each of this predicate, in place of the count.
-    pub copies: Option<NameId>,
+    /// One value for each of those that this refers to, in place of the count.
+    pub copies: Option<Reference>,
+    /// Its value is the branch that a node takes in this `ONE OF`.
+    pub chooses: Option<usize>,
+    /// All that its count and its sampler refer to.
+    pub references: Vec<Reference>,
     /// Fewer values than this are an error.
     pub least: u64,
     pub sampler: Sampler,
@@ -93,6 +99,10 @@ pub struct Line {
 }
 
 impl Line {
+    pub fn paths(&self) -> impl Iterator<Item = PathId> {
+        self.references.iter().filter_map(Reference::path)
+    }
+
     /// Whether its values are triples of the graph, which queries and paths read, written or not.
     pub fn gives_triples(&self) -> bool {
         self.predicate < FIRST_ROW

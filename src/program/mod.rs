@@ -9,7 +9,9 @@ mod ids;
 pub(crate) mod kind;
 pub(crate) mod lower;
 pub(crate) mod optimize;
+pub(crate) mod path;
 pub(crate) mod query;
+pub(crate) mod shaping;
 mod tables;
 #[cfg(test)]
 pub(crate) mod testing;

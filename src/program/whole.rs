@@ -6,10 +6,12 @@ use index_vec::IndexVec;
 
 use super::command::{Command, CommandId};
 use super::kind::{GRAPH, Kind, KindId, Line};
+use super::path::Path;
 use super::tables::Tables;
 use crate::rdf::graph::Graph;
 use crate::rdf::prefixes::Prefixes;
-use crate::sample::template::NameId;
+use crate::sample::formula::sorts::Sort;
+use crate::sample::template::{Forms, NameId};
 
 pub struct Program {
     pub prefixes: Prefixes,
@@ -17,6 +19,9 @@ pub struct Program {
     /// The value of `$scale`, or in a plan that never uses it the multiplier.
     pub scale: f64,
     pub tables: Tables,
+    /// The sort of each form in the tables.
+    pub sorts: Vec<Sort>,
+    pub paths: Vec<Path>,
     pub kinds: IndexVec<KindId, Kind>,
     /// In the order in which they run, with each round of a `REPEAT`.
     pub commands: IndexVec<CommandId, Command>,
@@ -33,6 +38,14 @@ pub struct Load {
 }
 
 impl Program {
+    #[inline(always)]
+    pub fn forms(&self) -> Forms<'_> {
+        Forms {
+            all: &self.tables.forms,
+            sorts: &self.sorts,
+        }
+    }
+
     pub fn graph_lines(&self) -> impl Iterator<Item = &Line> {
         let lines = self.kinds.iter().flat_map(|kind| &kind.lines);
         lines.filter(|line| line.predicate == GRAPH)

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::cells::{self, Cell, Cells};
+use super::computed::ComputedCount;
 use super::distribution::Distribution;
 use super::offsets::Offsets;
 use super::stream::{Key, Stream};
@@ -19,6 +20,8 @@ pub enum Count {
     Chance(f64),
     /// Has mass within the bounds.
     Truncated(Distribution, u64, u64),
+    /// Only the engine can draw it.
+    Computed(Arc<ComputedCount>),
 }
 
 impl Count {
@@ -26,6 +29,15 @@ impl Count {
         Self::Range(count, count)
     }
 
+    #[inline(always)]
+    pub fn computed(&self) -> Option<&ComputedCount> {
+        match self {
+            Self::Computed(count) => Some(count),
+            _ => None,
+        }
+    }
+
+    /// A computed count is guessed at.
     #[inline(always)]
     pub fn draw(&self, stream: &mut Stream) -> u64 {
         match self {
@@ -35,6 +47,7 @@ impl Count {
             Self::Truncated(distribution, low, high) => distribution
                 .draw(stream, (*low).into(), (*high).into())
                 .map_or(*low, |count| count as u64),
+            Self::Computed(count) => count.guess(),
         }
     }
 
@@ -42,6 +55,7 @@ impl Count {
         match self {
             Self::Range(low, high) | Self::Truncated(_, low, high) => (*low, *high),
             Self::Chance(chance) => (u64::from(*chance >= 1.0), u64::from(*chance > 0.0)),
+            Self::Computed(count) => count.allowed.clone().into_inner(),
         }
     }
 
@@ -56,6 +70,7 @@ impl Count {
         match self {
             Self::Range(low, high) => (low + high) as f64 / 2.0,
             Self::Chance(chance) => *chance,
+            Self::Computed(count) => count.guess() as f64,
             Self::Truncated(..) => {
                 (0..DRAWS)
                     .map(|index| self.draw(&mut Key::seed(0).stream(index)) as f64)
@@ -102,7 +117,7 @@ impl Counts {
 
     fn taped(&self) -> &(Tape, Cells) {
         let mass = |low: u64, high: u64| match &self.count {
-            Count::Range(..) => (high - low + 1) as f64,
+            Count::Range(..) | Count::Computed(_) => (high - low + 1) as f64,
             Count::Chance(_) if low < high => 1.0,
             Count::Chance(chance) if low == 1 => *chance,
             Count::Chance(chance) => 1.0 - chance,

@@ -9,6 +9,10 @@ pub type NameId = u32;
 /// A form's place in the program's table.
 pub type FormId = u32;
 
+/// A path's place in the program's list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PathId(pub usize);
+
 /// All of a term but its text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Form {

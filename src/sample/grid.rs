@@ -58,7 +58,7 @@ impl Grid {
 
     /// Years run from 1 to 9999, which is what most RDF libraries read.
     pub fn limits(self) -> (i128, i128) {
-        let (first, last) = (days_from_civil(1, 1, 1), days_from_civil(9999, 12, 31));
+        let (first, last) = (day_number(1, 1, 1), day_number(9999, 12, 31));
         match self {
             Self::Number(_) => (-LARGEST, LARGEST),
             Self::Date => (first, last),
@@ -76,7 +76,7 @@ impl Grid {
 
     /// The two ends of an everyday range, and the span to use where that is out of reach.
     pub fn everyday(self) -> (i128, i128, i128) {
-        let (first, last) = (days_from_civil(2015, 1, 1), days_from_civil(2025, 12, 31));
+        let (first, last) = (day_number(2015, 1, 1), day_number(2025, 12, 31));
         match self {
             Self::Number(digits) => (0, 1000 * 10i128.pow(digits), 100 * 10i128.pow(digits)),
             Self::Date => (first, last, 365),
@@ -127,7 +127,7 @@ impl Grid {
         let zone = if self.has_zone() { time_zone(text) } else { "" };
         let body = &text[..text.len() - zone.len()];
         let number = |at: usize, length: usize| body.get(at..at + length)?.parse::<i128>().ok();
-        let date = || Some(days_from_civil(number(0, 4)?, number(5, 2)?, number(8, 2)?));
+        let date = || Some(day_number(number(0, 4)?, number(5, 2)?, number(8, 2)?));
         let time = |at| Some(number(at, 2)? * 3600 + number(at + 3, 2)? * 60 + number(at + 6, 2)?);
         let duration = || text.parse::<oxsdatatypes::Duration>().ok();
         let units = match self {
@@ -138,7 +138,7 @@ impl Grid {
             Self::Year => number(0, 4)?,
             Self::YearMonth => number(0, 4)? * 12 + number(5, 2)? - 1,
             Self::Month => number(2, 2)?,
-            Self::MonthDay => days_from_civil(1970, number(2, 2)?, number(5, 2)?),
+            Self::MonthDay => day_number(1970, number(2, 2)?, number(5, 2)?),
             Self::Day => number(3, 2)?,
             Self::Seconds => {
                 let span = duration().filter(|span| span.years() == 0 && span.months() == 0)?;
@@ -315,7 +315,8 @@ fn time_text(seconds: i64) -> [u8; 8] {
 /// the leap day comes last and month lengths follow one formula.
 const MARCH_OF_YEAR_0: i64 = 719_468;
 
-fn days_from_civil(year: i128, month: i128, day: i128) -> i128 {
+/// The days from 1970.
+pub fn days_from_civil(year: i64, month: i64, day: i64) -> i64 {
     let (year, month) = if month <= 2 {
         (year - 1, month + 9)
     } else {
@@ -323,11 +324,17 @@ fn days_from_civil(year: i128, month: i128, day: i128) -> i128 {
     };
     year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day
         - 1
-        - i128::from(MARCH_OF_YEAR_0)
+        - MARCH_OF_YEAR_0
 }
 
+/// For dates whose parts have four digits at most.
+fn day_number(year: i128, month: i128, day: i128) -> i128 {
+    days_from_civil(year as i64, month as i64, day as i64).into()
+}
+
+/// The year, the month and the day.
 #[inline]
-fn date_text(days: i64) -> [u8; 10] {
+pub fn civil_from_days(days: i64) -> [u32; 3] {
     let quarters = 4 * (days + MARCH_OF_YEAR_0) as u32 + 3;
     let century = quarters / 146_097;
     let in_century = (quarters % 146_097) | 3;
@@ -340,6 +347,12 @@ fn date_text(days: i64) -> [u8; 10] {
     } else {
         (year, month + 3)
     };
+    [year, month, day]
+}
+
+#[inline]
+fn date_text(days: i64) -> [u8; 10] {
+    let [year, month, day] = civil_from_days(days);
     let [[y1, y2], [y3, y4], [m1, m2], [d1, d2]] =
         [year / 100, year % 100, month, day].map(|part| pair(part.into()));
     [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2]

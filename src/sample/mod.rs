@@ -3,10 +3,12 @@
 pub(crate) mod append;
 pub(crate) mod automaton;
 mod cells;
+pub(crate) mod computed;
 mod context;
 pub(crate) mod count;
 pub(crate) mod distribution;
 mod form;
+pub(crate) mod formula;
 pub(crate) mod grid;
 mod interval;
 mod iri;

@@ -20,6 +20,8 @@ pub struct Offsets {
 enum Counts {
     Constant(u64),
     Drawn(Box<Drawn>),
+    /// How many children come before each parent, and the total.
+    Listed(Vec<u64>),
 }
 
 struct Drawn {
@@ -43,6 +45,20 @@ impl Offsets {
         Self {
             parents,
             counts: Counts::Constant(count),
+        }
+    }
+
+    /// For counts that follow no distribution.
+    pub fn listed(counts: impl IntoIterator<Item = u64>) -> Self {
+        let mut sums = vec![0];
+        let mut sum = 0u64;
+        for count in counts {
+            sum = sum.saturating_add(count);
+            sums.push(sum);
+        }
+        Self {
+            parents: sums.len() as u64 - 1,
+            counts: Counts::Listed(sums),
         }
     }
 
@@ -86,6 +102,7 @@ impl Offsets {
         match &self.counts {
             Counts::Constant(count) => *count,
             Counts::Drawn(drawn) => drawn.count(parent),
+            Counts::Listed(sums) => sums[parent as usize + 1] - sums[parent as usize],
         }
     }
 
@@ -95,6 +112,7 @@ impl Offsets {
         match &self.counts {
             Counts::Constant(count) => parent.saturating_mul(*count),
             Counts::Drawn(drawn) => drawn.before(parent),
+            Counts::Listed(sums) => sums[parent as usize],
         }
     }
 
@@ -121,6 +139,10 @@ impl Offsets {
                 (family.parent + 1, 0)
             }
             (_, Counts::Drawn(drawn)) => drawn.find(child),
+            (_, Counts::Listed(sums)) => {
+                let parent = sums.partition_point(|&sum| sum <= child) - 1;
+                (parent as u64, child - sums[parent])
+            }
         };
         let start = child - nth;
         let children = start..start + self.count(parent);

@@ -75,6 +75,55 @@ pub fn distinct(
     }
 }
 
+/// Appends up to `count` positions below `size` that are allowed and not yet in `picks`. Of many
+/// positions, about half must be allowed.
+pub fn allowed(
+    stream: &mut Stream,
+    by: Option<&Distribution>,
+    (size, count): (u64, u64),
+    is_allowed: impl Fn(u64) -> bool,
+    picks: &mut Vec<u64>,
+) {
+    let wanted = count.saturating_add(picks.len() as u64);
+    let mut taken: FxHashSet<u64> = FxHashSet::default();
+    if wanted > FEW {
+        taken.extend(&*picks);
+    }
+    let is_free = |position: u64, picks: &[u64], taken: &FxHashSet<u64>| {
+        let is_taken = if wanted > FEW {
+            taken.contains(&position)
+        } else {
+            picks.contains(&position)
+        };
+        !is_taken && is_allowed(position)
+    };
+    if size <= wanted.saturating_mul(8).max(FEW) {
+        let free = Vec::from_iter((0..size).filter(|&position| is_free(position, picks, &taken)));
+        let mut places = Vec::new();
+        distinct(
+            stream,
+            by,
+            free.len() as u64,
+            count.min(free.len() as u64),
+            &mut places,
+        );
+        picks.extend(places.into_iter().map(|place| free[place as usize]));
+        return;
+    }
+    let mut tries = 0;
+    while (picks.len() as u64) < wanted && tries < FEW * FEW {
+        let position = one(stream, by.filter(|_| tries < FEW), 0, size);
+        tries += 1;
+        if is_free(position, picks, &taken) {
+            picks.push(position);
+            if wanted > FEW {
+                taken.insert(position);
+            }
+            tries = 0;
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,9 +1,9 @@
 //! Text with holes. In an IRI, no value of a hole can change what the text around it means.
 
 use super::append::Snippet;
-pub use super::context::{Alone, Context, Reference, Symbol};
-pub use super::form::NameId;
+pub use super::context::{Alone, Context, Forms, Reference, Symbol, Visit};
 use super::form::{Form, Window};
+pub use super::form::{NameId, PathId};
 pub use super::iri::Base;
 use super::iri::{SUSPECT, is_reserved, percent_encode};
 use super::stream::Stream;

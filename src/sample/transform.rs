@@ -18,6 +18,10 @@ pub enum Transform {
 }
 
 impl Transform {
+    pub fn is_cast(&self) -> bool {
+        matches!(self, Self::Cast(..))
+    }
+
     /// Rewrites `out[start..]` and returns its new form.
     #[inline(always)]
     pub fn apply(&self, start: usize, out: &mut Vec<u8>) -> FormId {

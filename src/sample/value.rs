@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use super::computed::Computed;
 use super::context::{Context, Reference};
 use super::distribution::Distribution;
+use super::form::NameId;
 pub use super::form::{Drawn, Form, FormId, Window};
+use super::formula::tree::Operation;
 pub use super::interval::Interval;
 use super::phrase::Phrase;
 use super::pick;
@@ -33,6 +36,7 @@ pub enum Sampler {
     Transformed(Box<Sampler>, Transform),
     Lookup(Reference),
     Cells(Box<Cells>),
+    Computed(Box<Computed>),
 }
 
 /// A column of a table, of which a node gets the cell in its row.
@@ -99,6 +103,7 @@ impl Sampler {
                     .draw_apart(stream, &window, context, out);
             }
             Self::Lookup(reference) => return context.lookup(reference, out),
+            Self::Computed(computed) => return computed.draw(None, stream, window, context, out),
             Self::Cells(cells) => {
                 return cells
                     .of_node(context, out)?
@@ -152,7 +157,7 @@ impl Sampler {
             Self::Phrase(phrase) => phrase.refers(),
             Self::Template(template) => template.holes().any(Self::refers),
             Self::Transformed(inner, _) => inner.refers(),
-            Self::Lookup(_) | Self::Cells(_) => true,
+            Self::Lookup(_) | Self::Cells(_) | Self::Computed(_) => true,
         }
     }
 
@@ -188,7 +193,34 @@ impl Sampler {
             }
             Self::Transformed(inner, Transform::Cast(..)) => inner.may_write(test),
             Self::Transformed(inner, _) => any(b"-\x80") || inner.may_write(test),
+            Self::Computed(computed) => {
+                any(b"-.:+%/#\x80") || computed.leaves.iter().any(|leaf| leaf.may_write(test))
+            }
             Self::Lookup(_) => false,
+        }
+    }
+
+    /// The samplers that it holds, but for the leaves of a formula.
+    pub fn parts(&self) -> Vec<&Sampler> {
+        match self {
+            Self::Choice(choice) if !choice.is_dictionary => choice.options.iter().collect(),
+            Self::Strings { preferred, .. } => preferred.iter().map(|it| &it.sampler).collect(),
+            Self::Template(template) => template.holes().collect(),
+            Self::Transformed(inner, _) => vec![inner],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether a formula has a part in its values.
+    pub fn computes(&self) -> bool {
+        matches!(self, Self::Computed(_)) || self.parts().into_iter().any(Self::computes)
+    }
+
+    /// The IRI that it always gives.
+    pub fn constant_name(&self) -> Option<NameId> {
+        match self {
+            Self::Constant(_, drawn) => drawn.name,
+            _ => None,
         }
     }
 
@@ -216,6 +248,7 @@ impl Sampler {
             Self::Strings { strings, .. } => Some(strings.size()),
             Self::Phrase(phrase) => Some(phrase.size()),
             Self::Transformed(inner, _) => inner.size(window),
+            Self::Computed(computed) => computed.dealt_leaf()?.size(Window::ALL),
             Self::Template(_) | Self::Lookup(_) | Self::Cells(_) => None,
         }
     }
@@ -263,6 +296,7 @@ impl Sampler {
                     ..drawn
                 })
             }
+            Self::Computed(computed) => computed.draw(Some(index), stream, window, context, out),
             Self::Constant(..) | Self::Template(_) | Self::Lookup(_) | Self::Cells(_) => {
                 self.draw_apart(stream, &window, context, out)
             }
@@ -282,6 +316,10 @@ impl Sampler {
             Self::Interval(interval) => Some(interval.form),
             Self::Transformed(_, Transform::Cast(form, _)) => Some(*form),
             Self::Lookup(Reference::Counter(_) | Reference::CounterPer(..)) => Some(Form::INTEGER),
+            Self::Computed(computed) => match computed.formula.operation {
+                Operation::Leaf(leaf) => computed.leaves[leaf].form(),
+                _ => None,
+            },
             Self::Lookup(_) => None,
             Self::Strings { .. } | Self::Phrase(_) | Self::Template(_) | Self::Transformed(..) => {
                 Some(Form::STRING)
@@ -300,8 +338,9 @@ impl Sampler {
                     && choice.options.iter().all(Self::is_one_to_one)
             }
             Self::Transformed(inner, Transform::Cast(..)) => {
-                inner.is_one_to_one() && inner.form().is_some()
+                inner.is_one_to_one() && (inner.form().is_some() || inner.computes())
             }
+            Self::Computed(computed) => computed.dealt.is_some(),
             Self::Transformed(..) | Self::Template(_) | Self::Lookup(_) | Self::Cells(_) => false,
             Self::Constant(..) | Self::Interval(_) | Self::Strings { .. } | Self::Phrase(_) => true,
         }

@@ -9,9 +9,12 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::engine::draw::lookups::Bound;
+use crate::engine::draw::values::Drawer;
 use crate::engine::id::Id;
 use crate::engine::populations::{Population, RunningNumbers};
-use crate::engine::rows::Rows;
+use crate::engine::rows::{Cursor, Rows};
+use crate::engine::table::{MOST_KEPT, too_much_to_keep};
 use crate::engine::world::World;
 use crate::plan::ast::Mode;
 use crate::program::Program;
@@ -37,6 +40,32 @@ pub enum Siblings {
     InOneRow,
     /// The command's rows must be stored, to count them.
     InSeveralRows,
+}
+
+/// How often the pattern is applied to each row, if the command creates.
+pub fn counts(drawer: &mut Drawer, id: CommandId, rows: &Rows) -> Result<Option<Offsets>> {
+    let command = &drawer.world.program.commands[id];
+    let Some(create) = &command.create else {
+        return Ok(None);
+    };
+    let Some(computed) = create.count.computed() else {
+        return Ok(Some(
+            Counts::new(create.count.clone(), create.key, MOST).offsets(0..rows.len()),
+        ));
+    };
+    if rows.len() > MOST_KEPT {
+        return Err(too_much_to_keep(&create.span));
+    }
+    let mut cursor = Cursor::default();
+    let count = |number| {
+        Bound::row(command, rows.row(number, &mut cursor)).count(
+            drawer,
+            computed,
+            &mut create.key.stream(number),
+        )
+    };
+    let counts = (0..rows.len()).map(count).collect::<Result<Vec<u64>>>()?;
+    Ok(Some(Offsets::listed(counts)))
 }
 
 impl Births {
@@ -72,10 +101,9 @@ impl Births {
     pub fn create(&mut self, world: &mut World, id: CommandId, rows: &mut Rows) -> Result<()> {
         let program = &world.program;
         let command = &program.commands[id];
-        let Some(create) = &command.create else {
+        let (Some(create), Some(mut births)) = (&command.create, rows.births.take()) else {
             return Ok(());
         };
-        let mut births = Counts::new(create.count.clone(), create.key, MOST).offsets(0..rows.len());
         // A link to a node with an ID of its own looks for the row that made it.
         if command
             .created_kinds()
@@ -112,6 +140,7 @@ impl Births {
                     }
                 },
                 by_iri: OnceLock::new(),
+                indexes: kind.lines.iter().map(|_| OnceLock::new()).collect(),
             };
             rows.created.push(population.first);
             if size > 0 {
@@ -119,6 +148,7 @@ impl Births {
             }
         }
         rows.births = Some(births);
+        rows.born = size;
         Ok(())
     }
 
@@ -133,8 +163,10 @@ impl Births {
             return Ok(None);
         };
         let size = nodes.end - nodes.start;
+        // Where values decide the branch, all nodes are numbered, and the numbers have gaps.
         let chosen = line
             .guard
+            .filter(|guard| !guard.is_computed(&kind.choices))
             .map(|guard| Chosen::offsets(&kind.choices, vec![guard], nodes.clone()));
         let with_line = chosen.as_ref().map_or(size, Offsets::total);
         // A key apart from that of the values, which are drawn by the same numbers.

@@ -5,21 +5,19 @@ use oxrdf::vocab::rdfs;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Result;
-use crate::engine::draw::edges::{Binding, Place};
-use crate::engine::draw::naming::{identify, identify_value};
+use crate::engine::draw::naming::identify;
+use crate::engine::draw::relations;
 use crate::engine::draw::values::Drawer;
 use crate::engine::id::Id;
 use crate::engine::interner::loaded_term;
-use crate::engine::record::Record;
-use crate::engine::relation::{OBJECT, Origin, Relation, SUBJECT, Store};
-use crate::engine::rows::level::Level;
-use crate::engine::table::{MOST_KEPT, Table, too_much_to_keep};
+use crate::engine::relation::{Origin, Relation, Store};
 use crate::engine::world::World;
-use crate::program::TYPE;
-use crate::program::command::{CommandId, Create, Edge, Reads, Slot};
-use crate::program::kind::LineId;
+use crate::program::command::{CommandId, Reads, Slot};
+use crate::program::kind::{Kind, LineId};
+use crate::program::path::Step;
+use crate::program::{Program, TYPE};
 use crate::rdf::terms::TermId;
-use crate::sample::template::NameId;
+use crate::sample::template::{NameId, Reference};
 
 struct Kept {
     predicate: NameId,
@@ -75,160 +73,149 @@ fn predicates_read(world: &World) -> Option<FxHashSet<Id>> {
     Some(read)
 }
 
-/// Adds what a command made and a later one reads. Returns the bytes that it takes.
-pub fn made_triples(drawer: &mut Drawer, id: CommandId, store: &mut Store) -> Result<u64> {
-    let world = drawer.world;
+/// Some of the triples of a command.
+pub struct Part {
+    pub command: CommandId,
+    pub predicates: Vec<NameId>,
+    source: Source,
+}
+
+enum Source {
+    /// Of a member of `CREATE`.
+    Types(usize),
+    Lines(usize, Vec<LineId>),
+    Edge(usize),
+}
+
+/// What a command made and a later one reads.
+pub fn parts(world: &World, id: CommandId) -> Vec<Part> {
     let command = &world.program.commands[id];
-    let mut all = Vec::new();
-    if let Some(create) = &command.create
-        && world.rows[id].born() > 0
-    {
-        for member in 0..create.kinds.len() {
-            all.extend(types(world, id, create, member));
-            all.extend(values(drawer, id, create, member)?);
+    let part = |predicates, source| Part {
+        command: id,
+        predicates,
+        source,
+    };
+    let mut parts = Vec::new();
+    if let Some(create) = command.create.as_ref().filter(|_| world.rows[id].born > 0) {
+        for (member, &kind) in create.kinds.iter().enumerate() {
+            if create.kept.contains(&TYPE) {
+                parts.push(part(vec![TYPE], Source::Types(member)));
+            }
+            let kind = &world.program.kinds[kind];
+            let lines = create
+                .kept
+                .iter()
+                .flat_map(|&predicate| kind.lines_of(predicate));
+            let (waiting, ready): (Vec<LineId>, _) =
+                lines.partition(|&line| line_may_wait(&world.program, kind, line));
+            let groups = [ready]
+                .into_iter()
+                .chain(waiting.into_iter().map(|line| vec![line]));
+            for lines in groups.filter(|lines| !lines.is_empty()) {
+                let predicates = lines
+                    .iter()
+                    .map(|&line| kind.lines[line].predicate)
+                    .collect();
+                parts.push(part(predicates, Source::Lines(member, lines)));
+            }
         }
     }
     for edge in command.edges.iter().filter(|edge| edge.is_kept) {
-        all.extend(links(drawer, id, edge)?);
+        parts.push(part(edge.predicates.clone(), Source::Edge(edge.position)));
     }
-    let mut bytes = 0;
-    for Kept {
-        predicate,
-        relation,
-        origin,
-    } in all
-    {
-        bytes += store.add(
-            world.interner.name(predicate),
-            relation,
-            Some((command.statement, origin)),
-        );
-    }
-    Ok(bytes)
+    parts
 }
 
-fn types(world: &World, id: CommandId, create: &Create, member: usize) -> Vec<Kept> {
-    if !create.kept.contains(&TYPE) {
-        return Vec::new();
+/// Whether what a path gives may depend on later commands.
+fn has_growing_paths(program: &Program) -> bool {
+    program
+        .paths
+        .iter()
+        .flat_map(|path| &path.steps)
+        .any(Step::grows)
+}
+
+fn line_may_wait(program: &Program, kind: &Kind, line: LineId) -> bool {
+    let reads_other_nodes = |&needed: &LineId| {
+        kind.lines[needed]
+            .references
+            .iter()
+            .any(|reference| matches!(reference, Reference::Along(_) | Reference::Previous(_)))
+    };
+    kind.lines[line].needs.iter().any(reads_other_nodes) && has_growing_paths(program)
+}
+
+impl Part {
+    /// Whether it is best drawn as late as can be: just before a command reads it.
+    pub fn waits(&self, program: &Program) -> bool {
+        let command = &program.commands[self.command];
+        match &self.source {
+            Source::Types(_) => false,
+            Source::Lines(member, lines) => line_may_wait(
+                program,
+                &program.kinds[command.kinds_in(Slot::New(*member))[0]],
+                lines[0],
+            ),
+            Source::Edge(position) => {
+                !command.edges[*position].paths.is_empty() && has_growing_paths(program)
+            }
+        }
     }
+
+    /// Returns the bytes that it takes.
+    pub fn keep(self, drawer: &mut Drawer, store: &mut Store) -> Result<u64> {
+        let world = drawer.world;
+        let command = &world.program.commands[self.command];
+        let rows = &world.rows[self.command];
+        let all = match self.source {
+            Source::Types(member) => types(world, self.command, member),
+            Source::Lines(member, lines) => {
+                let kind = command.kinds_in(Slot::New(member))[0];
+                let relations =
+                    relations::of_lines(drawer, kind, &lines, (rows.created[member], rows.born))?;
+                let kept = |((line, predicate), relation)| Kept {
+                    predicate,
+                    relation,
+                    origin: Origin::Line(member, line),
+                };
+                lines
+                    .into_iter()
+                    .zip(self.predicates)
+                    .zip(relations)
+                    .map(kept)
+                    .collect()
+            }
+            Source::Edge(position) => {
+                let kept = |(predicate, relation)| Kept {
+                    predicate,
+                    relation,
+                    origin: Origin::Edge(position),
+                };
+                relations::of_edge(drawer, self.command, &command.edges[position])?
+                    .into_iter()
+                    .map(kept)
+                    .collect()
+            }
+        };
+        let add = |kept: Kept| {
+            store.add(
+                world.interner.name(kept.predicate),
+                kept.relation,
+                Some((command.statement, kept.origin)),
+            )
+        };
+        Ok(all.into_iter().map(add).sum())
+    }
+}
+
+fn types(world: &World, id: CommandId, member: usize) -> Vec<Kept> {
+    let kind = world.program.commands[id].kinds_in(Slot::New(member))[0];
     let rows = &world.rows[id];
-    let classes = world.program.kinds[create.kinds[member]].types.iter();
+    let classes = world.program.kinds[kind].types.iter();
     let kept = |(nth, &class)| Kept {
         predicate: TYPE,
-        relation: Relation::of_type(
-            rows.created[member],
-            rows.born(),
-            world.interner.name(class),
-        ),
+        relation: Relation::of_type(rows.created[member], rows.born, world.interner.name(class)),
         origin: Origin::Type(member, nth),
     };
     classes.enumerate().map(kept).collect()
-}
-
-fn values(drawer: &mut Drawer, id: CommandId, create: &Create, member: usize) -> Result<Vec<Kept>> {
-    let world = drawer.world;
-    let kind = &world.program.kinds[create.kinds[member]];
-    let lines: Vec<LineId> = create
-        .kept
-        .iter()
-        .flat_map(|&predicate| kind.lines_of(predicate))
-        .collect();
-    if lines.is_empty() {
-        return Ok(Vec::new());
-    }
-    let rows = &world.rows[id];
-    let values_a_node: f64 = lines
-        .iter()
-        .map(|&line| kind.lines[line].count.mean())
-        .sum();
-    if values_a_node * rows.born() as f64 > MOST_KEPT as f64 {
-        return Err(too_much_to_keep(&create.span));
-    }
-    let empty = |&line: &LineId| Kept {
-        predicate: kind.lines[line].predicate,
-        relation: Relation::default(),
-        origin: Origin::Line(member, line),
-    };
-    let mut all: Vec<Kept> = lines.iter().map(empty).collect();
-    let needs = kind.needs_of(lines.iter().copied());
-    let mut record = Record::default();
-    for instance in 0..rows.born() {
-        let node = rows.created[member].plus(instance);
-        drawer.fill(create.kinds[member], node, &needs, &mut record)?;
-        for (&line, kept) in lines.iter().zip(&mut all) {
-            for value in record.values_of(line) {
-                let object = identify_value(drawer, &value.drawn, record.text_of(value))?;
-                kept.relation.push([node, object], 1);
-            }
-        }
-    }
-    Ok(all)
-}
-
-fn links(drawer: &mut Drawer, id: CommandId, edge: &Edge) -> Result<Vec<Kept>> {
-    let world = drawer.world;
-    let span = &world.program.commands[id].span;
-    let rows = &world.rows[id];
-    let picks: f64 = rows.levels.iter().map(Level::mean_picks).product();
-    if rows.head.units as f64 * picks > MOST_KEPT as f64 || rows.born() > 20 * MOST_KEPT {
-        return Err(too_much_to_keep(span));
-    }
-    let new_side = match (edge.subject.slot(), edge.object.slot()) {
-        (Some(Slot::New(_)), Some(Slot::Column(_))) => Some(SUBJECT),
-        (Some(Slot::Column(_)), Some(Slot::New(_))) => Some(OBJECT),
-        _ => None,
-    };
-    let empty = || new_side.map_or_else(Relation::default, Relation::of_runs);
-    let mut relations: IndexMap<NameId, Relation> = edge
-        .predicates
-        .iter()
-        .map(|&predicate| (predicate, empty()))
-        .collect();
-    // The first child stands for all, unless each draws its predicate.
-    let is_by_runs = new_side.is_some() && relations.len() == 1;
-    let mut table = Table::default();
-    let mut text = Vec::new();
-    for unit in 0..rows.head.units {
-        table.reset(rows.width);
-        let first = rows.of_unit(unit, drawer.worker.cursors.of(id), &mut table);
-        for (row, number) in table.rows().zip(first..) {
-            let instances = rows.instances(number, drawer.worker.cursors.of(id));
-            let run = if is_by_runs {
-                (instances.end - instances.start).max(1)
-            } else {
-                1
-            };
-            for instance in instances.step_by(run as usize) {
-                let Some(triple) =
-                    Binding::new(world, id, row, instance).triple(edge, drawer, &mut text)?
-                else {
-                    continue;
-                };
-                let subject = identify_end(drawer, triple.subject, &text)?;
-                let object = identify_end(drawer, triple.object, &text)?;
-                let relation = match relations.len() {
-                    1 => &mut relations[0],
-                    _ => &mut relations[&triple.predicate],
-                };
-                relation.push([subject, object], run);
-                if relation.entries() > MOST_KEPT {
-                    return Err(too_much_to_keep(span));
-                }
-            }
-        }
-    }
-    let kept = |(predicate, relation)| Kept {
-        predicate,
-        relation,
-        origin: Origin::Edge(edge.position),
-    };
-    Ok(relations.into_iter().map(kept).collect())
-}
-
-#[inline]
-fn identify_end(drawer: &mut Drawer, end: Place, text: &[u8]) -> Result<Id> {
-    match end {
-        Place::Bound(id) => Ok(id),
-        Place::Sampled(drawn, range) => identify_value(drawer, &drawn, &text[range]),
-    }
 }

@@ -7,6 +7,7 @@ mod keep;
 mod settle;
 mod spaces;
 
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use index_vec::IndexVec;
@@ -36,9 +37,20 @@ pub fn build(program: Program, scheduler: &Scheduler) -> Result<Built> {
     let mut worker = Worker::default();
     let mut helpers = Vec::new();
     let mut store = keep::given_triples(&mut Drawer::new(&world, &mut worker))?;
-    let mut notes = IndexVec::new();
+    let mut notes: IndexVec<CommandId, Notes> = IndexVec::new();
+    let mut waiting: Vec<keep::Part> = Vec::new();
     for id in world.program.commands.indices() {
         let started = Instant::now();
+        let reads = &world.program.commands[id].reads;
+        for part in waiting.extract_if(.., |part| {
+            part.predicates
+                .iter()
+                .any(|&predicate| reads.includes(predicate))
+        }) {
+            let maker = part.command;
+            notes[maker].kept_bytes +=
+                part.keep(&mut Drawer::new(&world, &mut worker), &mut store)?;
+        }
         let settler = Settler {
             store: &visible_to(id, &world, &store),
             drawer: Drawer::new(&world, &mut worker),
@@ -48,13 +60,22 @@ pub fn build(program: Program, scheduler: &Scheduler) -> Result<Built> {
             siblings: births.siblings(&world.program, id),
         };
         let (mut rows, mut own_notes) = settler.settle()?;
+        rows.births = births::counts(&mut Drawer::new(&world, &mut worker), id, &rows)?;
         births.create(&mut world, id, &mut rows)?;
+        rows.indexes
+            .resize_with(world.program.commands[id].edges.len(), OnceLock::new);
         world.rows.push(rows);
         for &predicate in &world.program.commands[id].drops {
             store.remove(world.interner.name(predicate));
         }
-        own_notes.kept_bytes =
-            keep::made_triples(&mut Drawer::new(&world, &mut worker), id, &mut store)?;
+        for part in keep::parts(&world, id) {
+            if part.waits(&world.program) {
+                waiting.push(part);
+            } else {
+                own_notes.kept_bytes +=
+                    part.keep(&mut Drawer::new(&world, &mut worker), &mut store)?;
+            }
+        }
         notes.push(own_notes);
         worker.tallies.commands.of(id).time += started.elapsed();
     }
@@ -101,8 +122,8 @@ mod tests {
             rows.of_unit(unit, &mut Cursor::default(), &mut table);
         }
         assert_eq!(table.len() as u64, rows.len());
-        assert!(rows.born() > 20);
-        for instance in 0..rows.born() {
+        assert!(rows.born > 20);
+        for instance in 0..rows.born {
             let cursor = &mut Cursor::default();
             let number = rows.family(instance, cursor).parent;
             assert_eq!(rows.row(number, cursor), table.row(number as usize));
@@ -119,7 +140,7 @@ mod tests {
                 .iter()
                 .all(|notes| notes.kept_bytes + notes.stored_bytes == 0)
         );
-        assert!(built.world.rows[1].born().abs_diff(2_000_000_000) < 150_000);
+        assert!(built.world.rows[1].born.abs_diff(2_000_000_000) < 150_000);
     }
 
     #[test]

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::births::Siblings;
-use super::spaces::space;
+use super::spaces::{inner_space, space};
 use crate::diagnostic::Result;
 use crate::engine::draw::loops::Loops;
 use crate::engine::draw::values::Drawer;
@@ -83,13 +83,21 @@ impl<'a> Settler<'a> {
             return Ok((rows, notes));
         }
         for clause in inner {
-            rows.loops
-                .push(space(self.drawer.world, self.store, clause)?);
+            rows.loops.push(inner_space(
+                &mut self.drawer,
+                self.store,
+                clause,
+                &rows.head,
+            )?);
         }
         let queries = InnerQueries::new(&mut self.drawer, self.store, self.command)?;
+        let has_query = inner.iter().any(|clause| clause.query.is_some());
         let needs_storing = command.create.is_some()
             || inner.iter().any(Clause::is_dealt)
-            || command.edges.iter().any(|edge| edge.is_kept);
+            || command
+                .edges
+                .iter()
+                .any(|edge| edge.is_kept || (edge.is_followed && has_query));
         if needs_storing {
             let table = self.all_rows(&rows, &queries)?;
             notes.is_stored = true;
@@ -103,7 +111,7 @@ impl<'a> Settler<'a> {
 
     /// Evaluates the first `FOR`, which has no inputs.
     fn head(&mut self, clause: &Clause) -> Result<Head> {
-        let space = space(self.drawer.world, self.store, clause)?;
+        let space = space(&mut self.drawer, self.store, clause)?;
         let mut results = None;
         if let Some(query) = Prepared::new(&mut self.drawer, self.store, self.command, 0)? {
             let mut found = Results::default();
@@ -151,7 +159,11 @@ impl<'a> Settler<'a> {
             units,
             sorted_by: None,
         };
-        if is_skewed(&head, clause) || (head.results.is_some() && head.space.is_table()) {
+        let needs_order = self.command().has_communities() && !matches!(head.order, Order::All);
+        if needs_order
+            || is_skewed(&head, clause)
+            || (head.results.is_some() && head.space.is_table())
+        {
             return tabulated(head, clause, &mut stream);
         }
         Ok(head)
@@ -161,7 +173,7 @@ impl<'a> Settler<'a> {
         let command = self.command();
         let inner = command.inner_clauses();
         for clause in inner {
-            let space = space(self.drawer.world, self.store, clause)?;
+            let space = space(&mut self.drawer, self.store, clause)?;
             let candidates = space.len(clause, None)?;
             rows.levels.push(Level::new(clause, space, candidates));
         }
@@ -191,7 +203,7 @@ impl<'a> Settler<'a> {
             command: self.command,
             head: &rows.head,
             spaces: &rows.loops,
-            answers: queries,
+            answers: Some(queries),
         };
         let work = |mut units: Range<u64>, worker: &mut Worker, part: &mut Table| {
             part.reset(rows.width);
@@ -242,7 +254,7 @@ impl<'a> Settler<'a> {
             command: self.command,
             head: &rows.head,
             spaces: &rows.loops,
-            answers: &queries,
+            answers: Some(&queries),
         };
         let tried = TRIED_UNITS.min(rows.head.units);
         let mut found = 0;

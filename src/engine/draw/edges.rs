@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 
+use super::lookups::{Bound, BoundLookups};
 use super::values::Drawer;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::engine::id::Id;
 use crate::engine::rows::Rows;
 use crate::engine::tally::Position;
 use crate::engine::world::World;
 use crate::program::command::{Command, CommandId, Edge, End, Slot};
 use crate::sample::stream::{Key, Stream};
-use crate::sample::template::{Context, NameId, Reference};
+use crate::sample::template::NameId;
 use crate::sample::value::{Drawn, Window};
 
 /// One application of a command's pattern.
@@ -111,66 +112,44 @@ impl<'a> Binding<'a> {
         text: &mut Vec<u8>,
     ) -> Result<Option<Triple>> {
         let mut stream = edge.key.stream(self.index(drawer.world));
-        let mut lookups = Lookups {
-            binding: self,
-            drawer,
-            error: None,
+        let bound = Bound {
+            command: self.command,
+            row: self.row,
+            created: &self.rows.created,
+            instance: self.instance,
         };
         text.clear();
-        let predicate = edge
-            .predicate
-            .draw_apart(&mut stream, &Window::ALL, &mut lookups, text);
-        let predicate = predicate
-            .and_then(|drawn| drawn.name)
-            .expect("a predicate is a constant IRI");
-        let subject = lookups.end(&edge.subject, &mut stream, text);
-        let object = lookups.end(&edge.object, &mut stream, text);
-        if let Some(error) = lookups.error {
-            return Err(error);
-        }
-        Ok(subject.zip(object).map(|(subject, object)| Triple {
-            subject,
-            predicate,
-            object,
-        }))
+        bound.with(drawer, |lookups| {
+            let predicate = edge
+                .predicate
+                .draw_apart(&mut stream, &Window::ALL, lookups, text);
+            let predicate = predicate
+                .and_then(|drawn| drawn.name)
+                .expect("a predicate is a constant IRI");
+            let subject = self.end(&edge.subject, &mut stream, lookups, text);
+            let object = self.end(&edge.object, &mut stream, lookups, text);
+            Some(Triple {
+                subject: subject?,
+                predicate,
+                object: object?,
+            })
+        })
     }
-}
 
-struct Lookups<'a, 'b> {
-    binding: &'a Binding<'a>,
-    drawer: &'a mut Drawer<'b>,
-    error: Option<Diagnostic>,
-}
-
-impl Lookups<'_, '_> {
-    fn end(&mut self, end: &End, stream: &mut Stream, text: &mut Vec<u8>) -> Option<Place> {
+    fn end(
+        &self,
+        end: &End,
+        stream: &mut Stream,
+        lookups: &mut BoundLookups,
+        text: &mut Vec<u8>,
+    ) -> Option<Place> {
         match end {
-            End::Bound(slot) => self.binding.get(*slot).bound().map(Place::Bound),
+            End::Bound(slot) => self.get(*slot).bound().map(Place::Bound),
             End::Sampled(sampler) => {
                 let start = text.len();
-                let drawn = sampler.draw_apart(stream, &Window::ALL, self, text)?;
+                let drawn = sampler.draw_apart(stream, &Window::ALL, lookups, text)?;
                 Some(Place::Sampled(drawn, start..text.len()))
             }
         }
-    }
-}
-
-impl Context for Lookups<'_, '_> {
-    fn lookup(&mut self, reference: &Reference, out: &mut Vec<u8>) -> Option<Drawn> {
-        let (Reference::Variable(variable) | Reference::ValueOf(variable, _)) = reference else {
-            unreachable!("a CONNECT refers to nothing but its variables");
-        };
-        let slot = self
-            .binding
-            .command
-            .slot(*variable)
-            .expect("lowering checks that it is bound");
-        let found = self
-            .drawer
-            .look_up_bound(reference, self.binding.get(slot), out);
-        found.unwrap_or_else(|error| {
-            self.error.get_or_insert(error);
-            None
-        })
     }
 }

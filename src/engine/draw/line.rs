@@ -1,6 +1,8 @@
 //! Draws the lines of one node into its record. The values of a line differ from each other.
 
 use super::locale::KnownLocale;
+use super::paths::Follower;
+use super::previous::previous;
 use super::values::Drawer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::id::Id;
@@ -8,10 +10,12 @@ use crate::engine::record::{OpenLine, Record, Value};
 use crate::plan::ast::Mode;
 use crate::program::command::Slot;
 use crate::program::kind::{IDENTITY, Identity, KindId, Line, LineId};
+use crate::program::path::Start;
 use crate::sample::append::write_whole;
 use crate::sample::locale::Locale;
 use crate::sample::stream::Stream;
-use crate::sample::template::{Context, NameId, Reference, Symbol};
+
+use crate::sample::template::{Context, Forms, NameId, PathId, Reference, Symbol, Visit};
 use crate::sample::value::{Drawn, Form, FormId, Window};
 
 /// Draws that may repeat a value before the sampler is searched in order.
@@ -32,6 +36,8 @@ pub struct NodeDrawing<'a> {
     /// That of the line being drawn.
     predicate: NameId,
     locale: KnownLocale,
+    /// The path that the line gives one value for each of.
+    copied: Option<PathId>,
     /// The first one. A sampler cannot return it, and goes on without the value.
     error: Option<Diagnostic>,
 }
@@ -54,6 +60,7 @@ impl<'a> NodeDrawing<'a> {
             position: 0,
             predicate: IDENTITY,
             locale: KnownLocale::default(),
+            copied: None,
             error: None,
         }
     }
@@ -68,6 +75,9 @@ impl<'a> NodeDrawing<'a> {
                 self.line(at, line, record);
             }
             record.close(at, first);
+            if line.chooses.is_some() {
+                record.take_branch(kind, self.node.number(), at);
+            }
         }
         match self.error {
             Some(error) => Err(error),
@@ -76,9 +86,9 @@ impl<'a> NodeDrawing<'a> {
     }
 
     #[inline(always)]
-    fn count(&mut self, at: LineId, line: &Line, stream: &mut Stream, record: &Record) -> u64 {
-        if let Some(copied) = line.copies {
-            return record.with_predicate(copied).count() as u64;
+    fn count(&mut self, at: LineId, line: &Line, stream: &mut Stream, record: &mut Record) -> u64 {
+        if line.copies.is_some() || line.count.computed().is_some() {
+            return self.dependent_count(line, stream, record);
         }
         if line.counter.is_none() {
             return line.count.draw(stream);
@@ -94,6 +104,21 @@ impl<'a> NodeDrawing<'a> {
         let own = numbers.of(population.instance(self.node));
         self.running_number = own.start;
         own.end - own.start
+    }
+
+    #[inline(never)]
+    fn dependent_count(&mut self, line: &Line, stream: &mut Stream, record: &mut Record) -> u64 {
+        self.position = 0;
+        let mut context = Lookups {
+            node: self,
+            values: &record.values,
+        };
+        match (&line.copies, line.count.computed()) {
+            (Some(Reference::Own(copied)), _) => record.with_predicate(*copied).count() as u64,
+            (Some(Reference::Along(path)), _) => context.count(*path),
+            (_, Some(count)) => count.draw(stream, &mut context, &mut record.text),
+            _ => unreachable!("EACH copies a line or a path"),
+        }
     }
 
     #[inline(always)]
@@ -131,6 +156,7 @@ impl<'a> NodeDrawing<'a> {
     fn values(&mut self, at: LineId, open: &OpenLine, mut stream: Stream, record: &mut Record) {
         let line = open.line;
         let mut ran_short = false;
+        self.copied = line.copies.as_ref().and_then(Reference::path);
         for position in 0..open.count {
             self.position = position;
             let start = record.text.len();
@@ -138,11 +164,12 @@ impl<'a> NodeDrawing<'a> {
                 Found::Value(drawn) => record.add(line, start, drawn),
                 Found::Nothing => record.text.truncate(start),
                 Found::Exhausted => {
-                    ran_short = position < line.count.bounds().0;
+                    ran_short = position < line.count.bounds().0 || line.count.computed().is_some();
                     break;
                 }
             }
         }
+        self.copied = None;
         let found = (record.values.len() - open.first) as u64;
         let fate = self.drawer.worker.tallies.line(self.kind, at);
         fate.gave |= found > 0;
@@ -187,7 +214,9 @@ impl<'a> NodeDrawing<'a> {
                         return Found::Nothing;
                     }
                 }
-                None if open.window == Window::ALL => return Found::Nothing,
+                None if open.window == Window::ALL || self.error.is_some() => {
+                    return Found::Nothing;
+                }
                 None => {}
             }
             record.text.truncate(start);
@@ -299,6 +328,52 @@ impl Lookups<'_, '_> {
         out.extend_from_within(value.text.clone());
         Some(value.drawn)
     }
+
+    #[inline(always)]
+    fn follow<T: Default>(
+        &mut self,
+        path: PathId,
+        read: impl FnOnce(&mut Follower, Id) -> Result<T>,
+    ) -> T {
+        let node = &mut *self.node;
+        let path = &node.drawer.world.program.paths[path.0];
+        let start = match path.start {
+            Start::Variable(variable) => node.bound(variable),
+            _ => node.node,
+        };
+        let found = read(
+            &mut Follower {
+                drawer: &mut node.drawer,
+                path,
+            },
+            start,
+        );
+        self.unless_failed(found)
+    }
+
+    #[inline(always)]
+    fn unless_failed<T: Default>(&mut self, found: Result<T>) -> T {
+        found.unwrap_or_else(|error| {
+            self.fail(error);
+            T::default()
+        })
+    }
+
+    /// The value at the same position as the one being drawn.
+    fn copied(&mut self, path: PathId, out: &mut Vec<u8>) -> Option<Drawn> {
+        let first = out.len();
+        let mut values = Vec::new();
+        self.along(path, out, &mut |_, drawn, start, out| {
+            values.push((drawn, start..out.len()))
+        });
+        let value = values.into_iter().nth(self.node.position as usize);
+        let text = value
+            .as_ref()
+            .map_or(first..first, |(_, text)| text.clone());
+        out.copy_within(text.clone(), first);
+        out.truncate(first + text.len());
+        value.map(|(drawn, _)| drawn)
+    }
 }
 
 fn whole(number: u64, out: &mut Vec<u8>) -> Option<Drawn> {
@@ -339,14 +414,35 @@ impl Context for Lookups<'_, '_> {
             Reference::CounterPer(variable, start) => {
                 return whole(start + node.elder_siblings(variable), out);
             }
-            Reference::Variable(variable) | Reference::ValueOf(variable, _) => {
+            Reference::Variable(variable) => {
                 let bound = node.bound(variable);
-                node.drawer.look_up_bound(reference, bound, out)
+                node.drawer.text(bound, out)
+            }
+            Reference::Previous(predicate) => {
+                previous(&mut node.drawer, (node.kind, node.node), predicate, out)
+            }
+            Reference::Along(path) if node.copied == Some(path) => return self.copied(path, out),
+            Reference::Along(path) => {
+                return self.follow(path, |follower, start| follower.first(start, out));
             }
         };
-        found.unwrap_or_else(|error| {
-            node.error.get_or_insert(error);
-            None
-        })
+        self.unless_failed(found)
+    }
+
+    fn along(&mut self, path: PathId, out: &mut Vec<u8>, visit: &mut Visit) {
+        self.follow(path, |follower, start| follower.each(start, out, visit));
+    }
+
+    fn count(&mut self, path: PathId) -> u64 {
+        self.follow(path, |follower, start| follower.count(start))
+    }
+
+    #[inline(always)]
+    fn forms(&self) -> Option<Forms<'_>> {
+        Some(self.node.drawer.world.program.forms())
+    }
+
+    fn fail(&mut self, error: Diagnostic) {
+        self.node.error.get_or_insert(error);
     }
 }

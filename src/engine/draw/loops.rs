@@ -1,5 +1,7 @@
 //! GRR's nested loop, for the inner `FOR` clauses whose picks depend on the row so far.
 
+use super::lookups::Bound;
+use super::shaped::ShapedPick;
 use super::values::Drawer;
 use crate::diagnostic::Result;
 use crate::engine::deck::Hand;
@@ -33,7 +35,8 @@ pub struct Loops<'a> {
     pub head: &'a Head,
     /// For each clause after the first.
     pub spaces: &'a [Space],
-    pub answers: &'a dyn Answers,
+    /// `None` if no clause has a `WHERE`.
+    pub answers: Option<&'a dyn Answers>,
 }
 
 impl Loops<'_> {
@@ -74,9 +77,11 @@ impl Walk<'_, '_> {
         let clause = &self.drawer.world.program.commands[self.loops.command].clauses[depth + 1];
         let space = &self.loops.spaces[depth];
         if clause.query.is_some() {
-            self.loops
+            let answers = self
+                .loops
                 .answers
-                .answer(self.drawer, depth, space, self.row, &mut state.results)?;
+                .expect("rows with a WHERE are stored, or have answers");
+            answers.answer(self.drawer, depth, space, self.row, &mut state.results)?;
         }
         let picked = self.pick(clause, space, &mut clause.key.stream(trail), state)?;
         self.drawer
@@ -106,6 +111,7 @@ impl Walk<'_, '_> {
             picks,
             excluded,
             deck,
+            around,
         } = state;
         let table = clause.query.as_ref().map(|_| results.table());
         let candidates = space.len(clause, table)?;
@@ -125,7 +131,24 @@ impl Walk<'_, '_> {
         } else {
             0
         };
-        let asked = clause.amount.of(available).draw(stream);
+        let command = &self.drawer.world.program.commands[self.loops.command];
+        let computed = match clause.amount.computed() {
+            Some(count) => Some(Bound::row(command, self.row).count(self.drawer, count, stream)?),
+            None => None,
+        };
+        if clause.shaping.is_some() && available > 0 {
+            let mut shaped = ShapedPick {
+                drawer: self.drawer,
+                clause,
+                space,
+                table,
+                row: self.row,
+                candidates,
+                asked: computed,
+            };
+            return shaped.pick(stream, excluded, around, picks);
+        }
+        let asked = computed.unwrap_or_else(|| clause.amount.of(available).draw(stream));
         let count = match clause.mode {
             Mode::Repeatable if available > 0 => asked,
             _ => asked.min(available),

@@ -5,7 +5,13 @@
 pub mod edges;
 pub mod inherit;
 mod line;
+mod links;
 pub mod locale;
+pub mod lookups;
 pub mod loops;
 pub mod naming;
+mod paths;
+mod previous;
+pub mod relations;
+mod shaped;
 pub mod values;

@@ -3,16 +3,19 @@
 use oxrdf::Term;
 
 use super::line::NodeDrawing;
+use super::previous::hand_on;
 use crate::diagnostic::Result;
 use crate::engine::id::{Id, Meaning};
-use crate::engine::interner::{loaded_term, term_in_file};
+
 use crate::engine::record::Record;
 use crate::engine::worker::Worker;
 use crate::engine::world::World;
 use crate::program::kind::{IDENTITY, Identity, KindId, LineId};
+use crate::program::path::Step;
+use crate::rdf::graph::Direction;
 use crate::rdf::terms::TermId;
 use crate::sample::append::write_whole;
-use crate::sample::template::{NameId, Reference};
+use crate::sample::template::NameId;
 use crate::sample::value::{Drawn, Form, FormId};
 
 /// One thread's way into a world.
@@ -36,8 +39,13 @@ impl<'a> Drawer<'a> {
         lines: &[LineId],
         record: &mut Record,
     ) -> Result<()> {
-        record.start(&self.world.program.kinds[kind], node.number());
-        NodeDrawing::new(Drawer::new(self.world, self.worker), kind, node).draw(lines, record)
+        let own = &self.world.program.kinds[kind];
+        record.start(own, node.number());
+        NodeDrawing::new(Drawer::new(self.world, self.worker), kind, node).draw(lines, record)?;
+        if !own.carried.is_empty() {
+            hand_on(self, (kind, node), lines, record);
+        }
+        Ok(())
     }
 
     /// Appends a term's IRI, label or lexical form.
@@ -91,7 +99,7 @@ impl<'a> Drawer<'a> {
         Ok(drawn.map(|drawn| self.world.program.tables.term(&drawn, &text)))
     }
 
-    /// Appends the first value that a node's lines, or else a loaded file, give it for the predicate.
+    /// Appends the first value that a node's lines give it for the predicate.
     #[inline(always)]
     pub fn first_value(
         &mut self,
@@ -112,63 +120,49 @@ impl<'a> Drawer<'a> {
         predicate: NameId,
         out: &mut Vec<u8>,
     ) -> Result<Option<Drawn>> {
-        let world = self.world;
-        let Meaning::Node(kind, _) = node.meaning() else {
-            return self.loaded_value(node, predicate, out);
-        };
-        let needs = world.program.kinds[kind].needs_for(predicate);
-        if needs.is_empty() || !world.populations.has(kind, node) {
-            return self.loaded_value(node, predicate, out);
-        }
-        let mut record = self.worker.records.pop().unwrap_or_default();
-        self.fill(kind, node, &needs, &mut record)?;
-        let drawn = self
-            .worker
-            .memory
-            .remember(node, predicate, &record)
-            .write(out);
-        self.worker.records.push(record);
-        Ok(drawn)
+        let drawn = self.with_lines(node, predicate, |drawer, record| {
+            Ok(drawer
+                .worker
+                .memory
+                .remember(node, predicate, record)
+                .write(out))
+        })?;
+        Ok(drawn.flatten())
     }
 
-    fn loaded_value(
+    /// Lends `read` a record with the node's lines that lead along a step, if it has any.
+    #[inline]
+    pub fn with_values(
+        &mut self,
+        node: Id,
+        step: &Step,
+        read: impl FnOnce(&mut Self, &Record) -> Result<()>,
+    ) -> Result<()> {
+        match step.direction {
+            Direction::Forward => self.with_lines(node, step.predicate, read).map(drop),
+            Direction::Backward => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn with_lines<T>(
         &mut self,
         node: Id,
         predicate: NameId,
-        out: &mut Vec<u8>,
-    ) -> Result<Option<Drawn>> {
-        let program = &self.world.program;
-        if predicate == IDENTITY || program.loads.is_empty() {
-            return Ok(None);
-        }
-        let Some(subject) = self.term(node)? else {
+        read: impl FnOnce(&mut Self, &Record) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let world = self.world;
+        let Meaning::Node(kind, _) = node.meaning() else {
             return Ok(None);
         };
-        for (file, load) in program.loads.iter().enumerate() {
-            let subject = term_in_file(file, &subject).and_then(|term| load.graph.id(&term));
-            let object = subject
-                .and_then(|subject| load.graph.object(subject, program.tables.iri(predicate)));
-            if let Some(object) = object {
-                let object = self
-                    .world
-                    .interner
-                    .intern(loaded_term(file, &load.graph.terms[object]));
-                return self.text(object, out);
-            }
+        let needs = world.program.kinds[kind].needs_for(predicate);
+        if needs.is_empty() || !world.populations.has(kind, node) {
+            return Ok(None);
         }
-        Ok(None)
-    }
-
-    /// What a reference to one of a command's variables gives.
-    pub fn look_up_bound(
-        &mut self,
-        reference: &Reference,
-        bound: Id,
-        out: &mut Vec<u8>,
-    ) -> Result<Option<Drawn>> {
-        match reference {
-            Reference::ValueOf(_, predicate) => self.first_value(bound, *predicate, out),
-            _ => self.text(bound, out),
-        }
+        let mut record = self.worker.records.pop().unwrap_or_default();
+        self.fill(kind, node, &needs, &mut record)?;
+        let found = read(self, &record)?;
+        self.worker.records.push(record);
+        Ok(Some(found))
     }
 }

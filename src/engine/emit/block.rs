@@ -320,7 +320,7 @@ impl<'a> Emitter<'a> {
                     command,
                     head: &rows.head,
                     spaces: &rows.loops,
-                    answers,
+                    answers: Some(answers),
                 };
                 loops.rows(
                     &mut Drawer::new(self.world, &mut block.worker),

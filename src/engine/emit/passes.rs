@@ -126,7 +126,7 @@ impl Passes<'_> {
     fn add_new_nodes(&mut self, id: CommandId) {
         let command = &self.world.program.commands[id];
         let rows = &self.world.rows[id];
-        if rows.born() == 0 {
+        if rows.born == 0 {
             return;
         }
         for (member, kind) in command.created_kinds().enumerate() {
@@ -148,7 +148,7 @@ impl Passes<'_> {
                     member,
                     fused: Vec::new(),
                 }),
-                len: rows.born(),
+                len: rows.born,
                 weight: (own.types.len() + edges) as f64 + values,
             });
         }
@@ -166,7 +166,7 @@ impl Passes<'_> {
         }
         if notes.fan_out > WIDE && queries.is_none() {
             let len = if rows.births.is_some() {
-                rows.born()
+                rows.born
             } else {
                 rows.len()
             };

@@ -226,6 +226,7 @@ fn entangled_lines(kind: &Kind) -> IndexVec<LineId, bool> {
 fn stands_alone(line: &Line) -> bool {
     line.needs.len() == 1
         && line.counter.is_none()
+        && line.count.computed().is_none()
         && line.window == Window::ALL
         && line.count.bounds().0 >= line.least
         && !line.sampler.refers()

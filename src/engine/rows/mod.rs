@@ -6,13 +6,17 @@
 
 pub mod head;
 pub mod level;
+pub mod lineage;
 pub mod nodes;
 pub mod space;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::id::Id;
+use super::relation::ByPredicate;
 use super::table::Table;
+use crate::diagnostic::Result;
 use crate::sample::offsets::{Family, Offsets};
 use head::Head;
 use level::{Level, LevelCursor};
@@ -28,6 +32,10 @@ pub struct Rows {
     pub births: Option<Offsets>,
     /// The first node of each member of `CREATE`.
     pub created: Vec<Id>,
+    /// How many nodes each of them gets.
+    pub born: u64,
+    /// The triples of each edge, if a path follows it from an end that its rows are not found by.
+    pub indexes: Vec<OnceLock<Result<ByPredicate>>>,
     pub width: usize,
 }
 
@@ -51,6 +59,8 @@ impl Rows {
             loops: Vec::new(),
             births: None,
             created: Vec::new(),
+            born: 0,
+            indexes: Vec::new(),
             width,
         }
     }
@@ -61,11 +71,6 @@ impl Rows {
             Some(last) => last.clip(last.numbered().total()),
             None => self.head.units,
         }
-    }
-
-    /// How many nodes each member of `CREATE` gets.
-    pub fn born(&self) -> u64 {
-        self.births.iter().map(Offsets::total).sum()
     }
 
     #[inline]

@@ -1,5 +1,7 @@
 //! The nodes of a class at one point of the plan, indexed without being listed.
 
+use std::ops::Range;
+
 use crate::engine::id::Id;
 use crate::sample::offsets::Offsets;
 
@@ -53,6 +55,24 @@ impl Nodes {
 
     pub fn has_listed(&self) -> bool {
         !self.listed.is_empty()
+    }
+
+    pub fn listed_positions(&self) -> Range<u64> {
+        self.in_extents..self.len()
+    }
+
+    /// How many nodes of the extents sort before one.
+    pub fn in_extents_below(&self, node: Id) -> u64 {
+        let after = self.extents.partition_point(|extent| extent.first <= node);
+        let Some(extent) = self.extents[..after].last() else {
+            return 0;
+        };
+        let offset = (node.bits() - extent.first.bits()).min(extent.span);
+        extent.before
+            + extent
+                .chosen
+                .as_ref()
+                .map_or(offset, |chosen| chosen.before(offset))
     }
 
     /// The first node and the length of each run of nodes that the extents choose from.

@@ -1,5 +1,6 @@
 //! The candidates of a `FOR`: its query's results times the nodes of its other members.
 
+use super::lineage::Lineage;
 use super::nodes::Nodes;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::id::Id;
@@ -11,6 +12,8 @@ use crate::program::command::Clause;
 pub struct Space {
     /// By member of the clause.
     pub members: Vec<Nodes>,
+    /// For a clause with `BEFORE`.
+    pub lineage: Option<Lineage>,
     free: Vec<Free>,
     is_distinct_pair: bool,
     /// The columns of the query's results.
@@ -41,6 +44,7 @@ impl Space {
         }
         Ok(Self {
             members,
+            lineage: None,
             free,
             is_distinct_pair: clause.is_distinct_pair,
             outputs: clause
@@ -104,6 +108,16 @@ impl Space {
             for (&column, &id) in self.outputs.iter().zip(results.row(index as usize)) {
                 row[column] = id;
             }
+        }
+    }
+
+    /// The candidate of a clause that has one variable.
+    #[inline]
+    pub fn node(&self, results: Option<&Table>, position: u64) -> Id {
+        match results {
+            Some(results) if self.is_table() => results.row(position as usize)[0],
+            Some(_) => self.members[0].nth(position % self.size),
+            None => self.members[0].nth(position),
         }
     }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{Plan, Statement};
-use crate::plan::expr::{Expr, Operator, Syntax};
+use crate::plan::expr::{Expr, Operator, Sign, Syntax};
 use crate::plan::print;
 use crate::rdf::prefixes::Prefixes;
 use crate::rdf::vocab::DEFAULT_BASE;
@@ -139,6 +139,8 @@ impl<'a> Constants<'a> {
             Syntax::Number(text) => parse(text),
             Syntax::Percent(text) => parse(text) / 100.0,
             Syntax::Binary(a, Operator::Plus, b) => self.number(a)? + self.number(b)?,
+            Syntax::Binary(a, Operator::Minus, b) => self.number(a)? - self.number(b)?,
+            Syntax::Signed(Sign::Minus, inner) => -self.number(inner)?,
             Syntax::Binary(a, Operator::Times, b) => self.number(a)? * self.number(b)?,
             Syntax::Binary(a, Operator::Divide, b) => self.number(a)? / self.number(b)?,
             Syntax::Call(function, _) => self.applied(function, resolved)?,

@@ -64,7 +64,9 @@ pub fn count(cx: &mut Lowering, amount: &ast::Amount) -> Result<Count> {
             truncated(distributions::ranked(constants, expr)?, &allowed)
         }
         (
-            Syntax::Text(_)
+            Syntax::Computed(_)
+            | Syntax::Each
+            | Syntax::Text(_)
             | Syntax::Name(_)
             | Syntax::Boolean(_)
             | Syntax::Typed(..)
@@ -72,8 +74,7 @@ pub fn count(cx: &mut Lowering, amount: &ast::Amount) -> Result<Count> {
             | Syntax::Variable(_),
             _,
         ) => {
-            let help =
-                "a count is a number such as 3, a range such as 2-4, or a chance such as 80%";
+            let help = "a count is a number such as 3, a range such as 2-4, a chance such as 80%, or a formula such as `(= ex:rooms * 2)`";
             return Err(constants.mismatch(expr, "a count").help(help));
         }
         _ => {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use oxrdf::NamedNode;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constants::Constants;
 use super::locales::Locales;
@@ -12,7 +12,8 @@ use super::notices::Notices;
 use super::sites::Sites;
 use super::tables::rows::RowTables;
 use crate::diagnostic::Span;
-use crate::plan::ast::Plan;
+use crate::plan::ast::{Plan, lines_of};
+use crate::program::path::Path;
 use crate::program::tables::Tables;
 use crate::sample::automaton::Condition;
 use crate::sample::strings::Strings;
@@ -28,8 +29,35 @@ pub struct Lowering<'a> {
     pub row_tables: RowTables,
     /// Automata are costly, and many lines have the same.
     pub patterns: FxHashMap<Pattern, Arc<Strings>>,
-    /// The predicates that `value` reads.
-    pub values_read: Vec<(NamedNode, Span)>,
+    /// Their steps do not yet know what they follow.
+    pub paths: Vec<Path>,
+    pub predicates: Predicates<'a>,
+}
+
+/// The predicates that the plan names anywhere.
+pub struct Predicates<'a> {
+    pub of_lines: FxHashSet<&'a NamedNode>,
+    pub of_links: FxHashSet<&'a NamedNode>,
+}
+
+impl<'a> Predicates<'a> {
+    fn of(plan: &'a Plan) -> Self {
+        let mut of_links = FxHashSet::default();
+        for edge in plan
+            .commands()
+            .into_iter()
+            .flat_map(|command| &command.connect)
+        {
+            edge.predicate
+                .walk(&mut |expr| of_links.extend(expr.as_name()));
+            of_links.extend(edge.inverse.iter().map(|inverse| &inverse.iri));
+        }
+        let lines = plan.kinds().flat_map(|kind| lines_of(&kind.block));
+        Self {
+            of_lines: lines.map(|line| &line.predicate.iri).collect(),
+            of_links,
+        }
+    }
 }
 
 /// All that a set of strings is made from.
@@ -52,7 +80,8 @@ impl<'a> Lowering<'a> {
             files: Vec::new(),
             row_tables: RowTables::default(),
             patterns: FxHashMap::default(),
-            values_read: Vec::new(),
+            paths: Vec::new(),
+            predicates: Predicates::of(plan),
         }
     }
 

@@ -4,6 +4,7 @@
 //! and the rest go on, so that one look at a plan shows all that is wrong with it.
 
 mod commands;
+mod computed_counts;
 mod constants;
 mod counts;
 mod distributions;
@@ -13,6 +14,7 @@ mod locales;
 mod lowering;
 mod notices;
 mod probe;
+mod reading;
 mod samplers;
 mod sites;
 mod sizes;
@@ -28,6 +30,7 @@ use crate::plan::ast::{Plan, Sort, Statement};
 use crate::plan::expr::Expr;
 use crate::rdf::graph::Graph;
 use crate::rdf::read::read_data;
+use crate::sample::formula;
 use crate::sample::value::Form;
 use commands::Commands;
 use hierarchy::Hierarchy;
@@ -67,7 +70,7 @@ pub fn lower(
     cx.notices.unless_failed(added);
 
     let (commands, usage) = commands.finish();
-    usage.check(&kinds, &mut cx);
+    usage.warn_of_unused_kinds(&kinds, &mut cx);
     cx.notices.warn_of_empty_counts();
     for warning in sizes::colliding_identities(kinds.plain_identities(), &commands) {
         cx.notices.warn(warning);
@@ -78,7 +81,6 @@ pub fn lower(
         cx.notices
             .warn(warning.label(&plan.end, "the plan ends here").help(help));
     }
-    warnings.extend(cx.notices.finish()?);
 
     let mut axioms = IndexSet::new();
     for kind in plan.kinds().filter(|kind| kind.sort == Sort::Class) {
@@ -86,7 +88,7 @@ pub fn lower(
             axioms.insert((cx.tables.name(&kind.name.iri), cx.tables.name(&above.iri)));
         }
     }
-    Ok(Program {
+    let mut program = Program {
         prefixes: plan.prefixes.clone(),
         base: cx.constants.base().to_owned(),
         scale: if uses_scale {
@@ -94,13 +96,26 @@ pub fn lower(
         } else {
             scale.unwrap_or(1.0)
         },
+        sorts: cx
+            .tables
+            .forms
+            .iter()
+            .map(formula::sorts::Sort::of)
+            .collect(),
+        paths: cx.paths,
         tables: cx.tables,
         kinds: kinds.finish(&commands),
         commands,
         axioms: axioms.into_iter().collect(),
         loads,
         files: cx.files,
-    })
+    };
+    // With a line or a command missing, paths would seem to lead nowhere.
+    if !cx.notices.has_errors() {
+        reading::resolve(&mut program, &cx.constants, &mut cx.notices);
+    }
+    warnings.extend(cx.notices.finish()?);
+    Ok(program)
 }
 
 /// Reads the loaded files, and tells the hierarchy of them and of the declared kinds.

@@ -28,6 +28,20 @@ struct Rounding {
     gave_something: bool,
 }
 
+/// The error for lines, links and counts that all depend on each other.
+pub fn circle(mut spans: Vec<&Span>) -> Diagnostic {
+    spans.sort_by_key(|span| span.start);
+    spans.dedup_by_key(|span| span.start);
+    let error = match spans[..] {
+        [only] => Diagnostic::at(only, "this line depends on itself"),
+        _ => spans.iter().fold(
+            Diagnostic::error("these lines depend on each other in a circle"),
+            |error, span| error.label(span, "in the circle"),
+        ),
+    };
+    error.help("let one of them draw its value; a line can read itself only with previous(), or along links that all lead to earlier nodes or all to later ones")
+}
+
 impl Notices {
     pub fn warn(&mut self, warning: Diagnostic) {
         self.warnings.push(warning);
@@ -39,6 +53,10 @@ impl Notices {
 
     pub fn refuse(&mut self, error: Diagnostic) {
         self.errors.push(error);
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
     }
 
     /// Notes an error, so that lowering can go on.

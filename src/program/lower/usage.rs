@@ -27,8 +27,7 @@ pub struct Usage<'a> {
     /// By class or kind: the created kinds whose nodes are in it.
     created_as: FxHashMap<NamedNode, Vec<KindId>>,
     predicates: IndexSet<NamedNode>,
-    /// Those of them that loaded files have.
-    loaded: IndexSet<NamedNode>,
+
     /// Classes given by a line, a `CONNECT` or a loaded file.
     asserted: IndexSet<NamedNode>,
     /// Some node is given a class that is known only at run time.
@@ -56,7 +55,7 @@ impl<'a> Usage<'a> {
             created: IndexSet::new(),
             created_as: FxHashMap::default(),
             predicates: [rdf::TYPE.into(), rdfs::SUB_CLASS_OF.into()].into(),
-            loaded: IndexSet::new(),
+
             asserted: IndexSet::new(),
             asserts_any: false,
             metaclasses: IndexSet::new(),
@@ -82,8 +81,8 @@ impl<'a> Usage<'a> {
             }
         }
         let iri = |id| graph.iri(id).cloned();
-        self.loaded.extend(predicates.into_iter().filter_map(iri));
-        self.predicates.extend(self.loaded.iter().cloned());
+        self.predicates
+            .extend(predicates.into_iter().filter_map(iri));
         self.asserted.extend(types.iter().copied().filter_map(iri));
         let classes = in_hierarchy.into_iter().chain(types);
         self.metaclasses.extend(
@@ -212,12 +211,7 @@ impl<'a> Usage<'a> {
     }
 
     /// After the last command.
-    pub fn check(&self, kinds: &Kinds, cx: &mut Lowering) {
-        self.warn_of_unused_kinds(kinds, cx);
-        self.refuse_values_of_links(cx);
-    }
-
-    fn warn_of_unused_kinds(&self, kinds: &Kinds, cx: &mut Lowering) {
+    pub fn warn_of_unused_kinds(&self, kinds: &Kinds, cx: &mut Lowering) {
         let undeclared: Vec<String> = kinds
             .hierarchy
             .undeclared()
@@ -233,36 +227,6 @@ impl<'a> Usage<'a> {
                 .help(format!("add `CREATE $scale {{{name}}}`"))
                 .suggest(&name, &undeclared);
             cx.notices.warn(warning);
-        }
-    }
-
-    /// `value` reads lines and loaded triples. It would find nothing where only a `CONNECT` gives one.
-    fn refuse_values_of_links(&self, cx: &mut Lowering) {
-        let lines = self
-            .plan
-            .kinds()
-            .flat_map(|kind| ast::lines_of(&kind.block));
-        let readable: IndexSet<&NamedNode> = lines
-            .map(|line| &line.predicate.iri)
-            .chain(&self.loaded)
-            .collect();
-        for (predicate, span) in cx
-            .values_read
-            .iter()
-            .filter(|(predicate, _)| !readable.contains(predicate))
-        {
-            if let Some(command) = self.connecting(predicate) {
-                let name = cx.constants.show(predicate);
-                let error = Diagnostic::at(
-                    span,
-                    format!("`value` reads lines and loaded triples, and {name} is a link"),
-                )
-                .label(&command.span, "made here")
-                .help(format!(
-                    "bind it in a WHERE: `WHERE {{?node {name} ?value}}`"
-                ));
-                cx.notices.refuse(error);
-            }
         }
     }
 }

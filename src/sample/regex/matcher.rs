@@ -40,6 +40,12 @@ pub enum Matcher {
     Backtracking(Box<fancy_regex::Regex>),
 }
 
+/// For replacing, which needs the groups. It has no look-around and no back-references.
+pub fn capturing(pattern: &str) -> Result<::regex::Regex, String> {
+    let spelt = Spelt(&parse(pattern, Dialect::XPath)?).to_string();
+    ::regex::Regex::new(&spelt).map_err(|_| "it is too large, looks around, or refers back".into())
+}
+
 impl Matcher {
     pub fn new(pattern: &str) -> Result<Self, String> {
         let tree = parse(pattern, Dialect::XPath)?;

@@ -12,7 +12,7 @@ mod sets;
 pub mod tree;
 
 pub use dialect::Dialect;
-pub use matcher::{Matcher, Undecided};
+pub use matcher::{Matcher, Undecided, capturing};
 pub use parse::parse;
 
 /// Folds `sh:flags` into the expression.

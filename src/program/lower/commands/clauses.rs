@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 
 use super::conditions;
 use super::scope::Scope;
+use super::shaping::shaping;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::ast::{self, Mode};
 use crate::program::branches::Guard;
@@ -14,6 +15,7 @@ use crate::program::lower::lowering::Lowering;
 use crate::program::lower::usage::Usage;
 use crate::program::lower::{counts, distributions};
 use crate::program::query::Survey;
+use crate::program::shaping::Shaping;
 use crate::sample::stream::Key;
 
 pub struct Clauses<'s, 'a> {
@@ -32,6 +34,17 @@ impl Clauses<'_, '_> {
         used_later: &IndexSet<String>,
     ) -> Result<Clause> {
         let first = self.scope.columns.len();
+        let computed = match &written.amount {
+            Some(amount) => self.scope.computed_count(amount, self.cx)?,
+            None => None,
+        };
+        if first == 0 && computed.is_some() {
+            return Err(Diagnostic::at(
+                &written.span,
+                "the first FOR has nothing to compute its count from",
+            )
+            .help("write the number without `=`"));
+        }
         let mut warnings = Vec::new();
         let mut members = Vec::new();
         for member in &written.members {
@@ -61,6 +74,7 @@ impl Clauses<'_, '_> {
             columns: first..self.scope.columns.len(),
             members,
             query,
+            shaping: Shaping::default(),
             unlike: Vec::new(),
             is_distinct_pair: false,
             caching: Caching::Off,
@@ -70,7 +84,10 @@ impl Clauses<'_, '_> {
         };
         self.cx.notices.warnings().extend(warnings);
         if let Some(amount) = &written.amount {
-            clause.amount = counts::amount(self.cx, amount)?;
+            clause.amount = match computed {
+                Some(count) => Amount::Count(count),
+                None => counts::amount(self.cx, amount)?,
+            };
             clause.least = *counts::within(&self.cx.constants, amount)?.start();
         } else if written.mode != Mode::Global {
             clause.mode = Mode::Local;
@@ -84,6 +101,7 @@ impl Clauses<'_, '_> {
                 ));
             }
         }
+        clause.shaping = shaping(self.cx, self.scope, &written.shaping, &clause)?;
         Ok(clause)
     }
 

@@ -14,6 +14,7 @@ use crate::program::lower::samplers::Samplers;
 use crate::program::lower::samplers::surroundings::{Owner, Surroundings, variables_of};
 use crate::program::lower::usage::constant_names;
 use crate::sample::stream::Key;
+use crate::sample::template::PathId;
 use crate::sample::value::Form;
 
 pub struct Edges<'s, 'a> {
@@ -51,6 +52,7 @@ impl Edges<'_, '_> {
             Some(rdfs::SUB_CLASS_OF) => [Naming::NodeOrClass; 2],
             _ => [Naming::Node; 2],
         };
+        let first_path = self.cx.paths.len();
         let subject = self.end(&edge.subject, None, of_subject)?;
         if subject
             .sampler()
@@ -73,6 +75,8 @@ impl Edges<'_, '_> {
             key: key.at(position as u64),
             is_written: true,
             is_kept: false,
+            is_followed: false,
+            paths: (first_path..self.cx.paths.len()).map(PathId).collect(),
             may_repeat: true,
             span: edge.subject.span.to(&edge.object.span),
         })
@@ -96,7 +100,7 @@ impl Edges<'_, '_> {
                 None => Ok(End::Bound(slot)),
             };
         }
-        let mut surroundings = Surroundings::new(Owner::Command, 1);
+        let mut surroundings = self.scope.surroundings();
         let sampler = Samplers::new(self.cx, &mut surroundings).skewed(expr, by)?;
         self.scope
             .check_bound(&variables_of(&surroundings.references), self.cx)?;

@@ -5,6 +5,7 @@ mod clauses;
 mod conditions;
 mod edges;
 mod scope;
+mod shaping;
 mod tokens;
 
 use index_vec::IndexVec;
@@ -23,6 +24,7 @@ use crate::program::command::{Command, CommandId, Create, Reads, Slot};
 use crate::program::kind::KindId;
 use crate::sample::count::Count;
 use crate::sample::stream::Key;
+use crate::sample::template::PathId;
 use clauses::Clauses;
 use edges::Edges;
 use scope::Scope;
@@ -144,6 +146,7 @@ impl<'a> Commands<'a> {
             &written.span,
             cx,
         );
+        let first_path = cx.paths.len();
         let mut scope = Scope::default();
         for (at, clause) in written.clauses.iter().enumerate() {
             let mut used_later = variables_after(written, at);
@@ -165,15 +168,24 @@ impl<'a> Commands<'a> {
                 .clauses
                 .push(clauses.clause(clause, key.at(at as u64), &used_later)?);
         }
+        let computed = match &written.create {
+            Some(create) => scope.computed_count(&create.amount, cx)?,
+            None => None,
+        };
+        command.paths = (first_path..cx.paths.len()).map(PathId).collect();
         for (at, member) in members.iter().enumerate() {
             scope.check_picked(&kinds[created[at]].variables, &member.span, cx)?;
             scope.bind(member, Slot::New(at))?;
         }
         if let Some(create) = &written.create {
             let key = key.named("create");
-            let mut count = counts::count(cx, &create.amount)?;
+            let mut count = match computed {
+                Some(count) => count,
+                None => counts::count(cx, &create.amount)?,
+            };
             if let Some(multiplier) = self.multiplier
                 && written.clauses.is_empty()
+                && count.computed().is_none()
             {
                 let exact = count.draw(&mut key.stream(0)) as f64 * multiplier;
                 count = Count::exactly(exact.round() as u64);
@@ -188,17 +200,13 @@ impl<'a> Commands<'a> {
                 span: create.span.clone(),
             });
         }
-        for edge in &written.connect {
-            let mut edges = Edges {
-                cx,
-                hierarchy: kinds.hierarchy,
-                scope: &scope,
-                command: &command,
-            };
-            let mut edge = edges.edge(edge, key.named("edge"))?;
-            edge.is_written = !written.is_hidden;
-            command.edges.push(edge);
-        }
+        add_edges(
+            &mut command,
+            written,
+            key.named("edge"),
+            &scope,
+            (kinds, cx),
+        )?;
         command.bindings = scope
             .slots()
             .map(|(name, slot)| (cx.tables.variable(name), slot))
@@ -214,6 +222,7 @@ impl<'a> Commands<'a> {
             create: None,
             edges: Vec::new(),
             bindings: Vec::new(),
+            paths: Vec::new(),
             text,
             statement: self
                 .statements
@@ -231,6 +240,52 @@ impl<'a> Commands<'a> {
         self.usage.note_command(&command, kinds, &cx.tables);
         self.all.push(command);
     }
+}
+
+fn add_edges(
+    command: &mut Command,
+    written: &ast::Command,
+    key: Key,
+    scope: &Scope,
+    (kinds, cx): (&Kinds, &mut Lowering),
+) -> Result<()> {
+    let mut add = |command: &mut Command, edge: &ast::Edge| {
+        let mut edges = Edges {
+            cx,
+            hierarchy: kinds.hierarchy,
+            scope,
+            command,
+        };
+        let mut edge = edges.edge(edge, key)?;
+        edge.is_written = !written.is_hidden;
+        let link = edge.link();
+        command.edges.push(edge);
+        Ok::<_, Diagnostic>(link)
+    };
+    for edge in &written.connect {
+        let link = add(command, edge)?;
+        let Some(inverse) = &edge.inverse else {
+            continue;
+        };
+        let Some(link) = link else {
+            return Err(Diagnostic::at(
+                &inverse.span,
+                "INVERSE needs one predicate between two variables",
+            ));
+        };
+        add(
+            command,
+            &ast::Edge::new(
+                edge.object.clone(),
+                inverse.iri.clone(),
+                edge.subject.clone(),
+            ),
+        )?;
+        if edge.predicate.as_name() == Some(&inverse.iri) {
+            shaping::pick_one_way(command, link);
+        }
+    }
+    Ok(())
 }
 
 fn created_kind(member: &ast::Member, kinds: &mut Kinds, cx: &mut Lowering) -> Result<KindId> {
@@ -257,12 +312,20 @@ fn variables_after(command: &ast::Command, clause: usize) -> IndexSet<String> {
             names.insert(name.clone());
         }
     }
-    for end in command
-        .connect
-        .iter()
-        .flat_map(|edge| [&edge.subject, &edge.object])
-    {
-        end.walk(&mut |expr| {
+    let mut exprs = Vec::from_iter(
+        command
+            .connect
+            .iter()
+            .flat_map(|edge| [&edge.subject, &edge.object]),
+    );
+    exprs.extend(command.create.iter().map(|create| &create.amount.count));
+    for later in &command.clauses[clause + 1..] {
+        exprs.extend(later.amount.iter().map(|amount| &amount.count));
+        exprs.extend(later.shaping.before.iter().map(|before| &before.node));
+        exprs.extend(later.shaping.nearby.iter().map(|nearby| &nearby.node));
+    }
+    for expr in exprs {
+        expr.walk(&mut |expr| {
             if let Syntax::Variable(name) = &expr.form {
                 names.insert(name.clone());
             }

@@ -6,7 +6,10 @@ use oxrdf::{NamedNode, Variable};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast;
 use crate::program::command::Slot;
+use crate::program::lower::computed_counts::computed_count;
 use crate::program::lower::lowering::Lowering;
+use crate::program::lower::samplers::surroundings::{Owner, Surroundings, variables_of};
+use crate::sample::count::{Count, MOST};
 use crate::sample::template::Symbol;
 
 /// The variables of one command.
@@ -135,6 +138,25 @@ impl Scope {
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.names.iter().map(|binding| binding.name.as_str())
+    }
+
+    /// For a sampler or a count that stands in the command.
+    pub fn surroundings(&self) -> Surroundings<'static> {
+        let mut surroundings = Surroundings::new(Owner::Command, 1);
+        surroundings.classes = self
+            .names()
+            .filter(|name| !name.starts_with('?'))
+            .map(String::from)
+            .collect();
+        surroundings
+    }
+
+    /// A computed count, which reads the variables so far. `None` for any other.
+    pub fn computed_count(&self, amount: &ast::Amount, cx: &mut Lowering) -> Result<Option<Count>> {
+        let mut surroundings = self.surroundings();
+        let count = computed_count(cx, &mut surroundings, amount, MOST)?;
+        self.check_bound(&variables_of(&surroundings.references), cx)?;
+        Ok(count)
     }
 
     /// Refuses a variable that the command does not bind.

@@ -1,15 +1,16 @@
 //! Ties the lines of a kind to those that they depend on, and finds an order to draw them in.
 
 use index_vec::{IndexVec, index_vec};
-use petgraph::algo::toposort;
+use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::lines::Draft;
-use super::room::{check_comparable, leave_room};
+use super::room::{check_comparable, leave_room, rank_computed_values};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{Mode, Relation};
 use crate::program::branches::OneOf;
 use crate::program::kind::{IDENTITY, Line, LineId};
+use crate::program::lower::notices::circle;
 use crate::program::tables::Tables;
 use crate::rdf::graph::reachable;
 use crate::sample::template::{NameId, Reference};
@@ -28,7 +29,7 @@ struct Sources {
 pub fn connect(
     mut drafts: Drafts,
     choices: &[OneOf],
-    tables: &Tables,
+    tables: &mut Tables,
 ) -> Result<(IndexVec<LineId, Line>, Vec<LineId>)> {
     let node = |line: LineId| NodeIndex::new(line.index());
     let line_of = |node: NodeIndex| LineId::new(node.index());
@@ -51,14 +52,26 @@ pub fn connect(
         }
         drafts[at].line.avoids = avoids;
         drafts[at].line.bounds = bounds;
+        drafts[at].line.references = drafts[at]
+            .references
+            .iter()
+            .map(|(reference, _)| reference.clone())
+            .collect();
     }
     let mut lines: IndexVec<LineId, Line> = drafts.into_iter().map(|draft| draft.line).collect();
-    let order = toposort(&graph, None).map_err(|cycle| {
-        Diagnostic::at(
-            &lines[line_of(cycle.node_id())].span,
-            "this line depends on lines that depend on it",
+    let order = toposort(&graph, None).map_err(|_| {
+        let mut circles = kosaraju_scc(&graph).into_iter();
+        let is_circle =
+            |nodes: &Vec<NodeIndex>| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]);
+        let nodes = circles
+            .find(is_circle)
+            .expect("a graph without an order has a circle");
+        circle(
+            nodes
+                .into_iter()
+                .map(|node| &lines[line_of(node)].span)
+                .collect(),
         )
-        .help("state each dependency on one of the two lines only")
     })?;
     let order: Vec<LineId> = order.into_iter().map(line_of).collect();
     let mut rank: IndexVec<LineId, usize> = index_vec![0; order.len()];
@@ -74,6 +87,7 @@ pub fn connect(
         line.needs = reachable([at], direct).into_iter().collect();
         line.needs.sort_by_key(|&need| rank[need]);
     }
+    rank_computed_values(&mut lines, tables)?;
     for &line in order.iter().rev() {
         leave_room(&mut lines, line)?;
     }
@@ -93,7 +107,23 @@ fn sources(drafts: &Drafts, at: LineId, choices: &[OneOf], tables: &Tables) -> R
             .filter(move |&other| is_visible(other) && is_meant(&drafts[other].line))
     };
     let mut sources = Sources::default();
-    sources.avoids.extend(lines_of(draft.line.predicate));
+    if draft.line.chooses.is_none() {
+        sources.avoids.extend(lines_of(draft.line.predicate));
+    }
+    for guard in draft
+        .line
+        .guard
+        .iter()
+        .flat_map(|guard| guard.chain(choices))
+    {
+        if choices[guard.choice].is_computed {
+            sources.reads.extend(
+                drafts
+                    .indices()
+                    .find(|&other| drafts[other].line.chooses == Some(guard.choice)),
+            );
+        }
+    }
     for (relation, predicate, span) in &draft.relations {
         for other in lines_of(*predicate) {
             if *relation == Relation::Unlike {
@@ -106,6 +136,13 @@ fn sources(drafts: &Drafts, at: LineId, choices: &[OneOf], tables: &Tables) -> R
     }
     for (reference, span) in &draft.references {
         match reference {
+            Reference::Own(predicate)
+                if *predicate == draft.line.predicate
+                    && draft.line.sampler.computes()
+                    && lines_of(*predicate).next().is_none() =>
+            {
+                return Err(circle(vec![&draft.line.span]));
+            }
             Reference::Own(predicate) => sources.reads.extend(lines_of(*predicate)),
             Reference::Id if draft.line.predicate == IDENTITY => {
                 return Err(Diagnostic::at(span, "an ID cannot be made from itself"));

@@ -6,11 +6,12 @@ use index_vec::IndexVec;
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 
+use super::alternatives::{branch_number, line_for_each_option};
 use super::lines::{Draft, Drafter};
 use super::locale;
 use super::rows;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::plan::ast::{self, Block, Branch, Commented, Entry, Setting, Sort, lines_of};
+use crate::plan::ast::{self, Block, Branch, Commented, Entry, Mode, Setting, Sort, lines_of};
 use crate::program::branches::{Guard, OneOf};
 use crate::program::kind::{Identity, LineId};
 use crate::program::lower::hierarchy::Hierarchy;
@@ -45,6 +46,7 @@ pub fn gather(
             kind: name,
             predicates: &predicates(&blocks),
             scene: scene.into(),
+            distinct: &distinct_predicates(&blocks),
         },
         drafts: Vec::new(),
         choices: Vec::new(),
@@ -77,6 +79,21 @@ pub fn gather(
 fn predicates(blocks: &[&Block]) -> Vec<NamedNode> {
     let lines = blocks.iter().flat_map(|block| lines_of(block));
     lines.map(|line| line.predicate.iri.clone()).collect()
+}
+
+/// Those whose lines are all `UNIQUE`.
+fn distinct_predicates(blocks: &[&Block]) -> Vec<NamedNode> {
+    let lines = Vec::from_iter(blocks.iter().flat_map(|block| lines_of(block)));
+    let may_repeat = |name: &NamedNode| {
+        lines
+            .iter()
+            .any(|line| line.predicate.iri == *name && line.value.mode != Mode::Global)
+    };
+    let unique = lines.iter().filter(|line| line.value.mode == Mode::Global);
+    unique
+        .map(|line| line.predicate.iri.clone())
+        .filter(|name| !may_repeat(name))
+        .collect()
 }
 
 struct Gathering<'s, 'a> {
@@ -152,7 +169,12 @@ impl Gathering<'_, '_> {
                 }
                 Entry::Identity(..) | Entry::Setting(..) => {}
                 Entry::Line(line) if replaced.contains(&line.predicate.iri) => {}
-                Entry::Line(line) => self.line(line, guard),
+                Entry::Line(line) => {
+                    match line_for_each_option(&self.drafter.cx.constants, line)? {
+                        Some(lines) => lines.iter().for_each(|line| self.line(line, guard)),
+                        None => self.line(line, guard),
+                    }
+                }
                 Entry::OneOf(branches) => {
                     let choice = self.choices.len();
                     let one_of = self.one_of(branches, guard)?;
@@ -175,11 +197,18 @@ impl Gathering<'_, '_> {
     }
 
     fn one_of(&mut self, branches: &[Commented<Branch>], guard: Option<Guard>) -> Result<OneOf> {
+        let number = branch_number(&self.drafter.cx.constants, branches)?;
+        let is_computed = number.is_some();
+        if let Some(number) = number {
+            let mut draft = self.drafter.branch(self.choices.len(), number)?;
+            draft.line.guard = guard;
+            self.drafts.push(draft);
+        }
         let mut weights = Vec::new();
         for branch in branches {
             weights.push(match &branch.node.weight {
-                Some(weight) => self.drafter.cx.constants.weight(weight)?,
-                None => 1.0,
+                Some(weight) if !is_computed => self.drafter.cx.constants.weight(weight)?,
+                _ => 1.0,
             });
         }
         if weights.iter().all(|&weight| weight == 0.0) {
@@ -212,6 +241,7 @@ impl Gathering<'_, '_> {
             weights: Weights::new(weights),
             names,
             guard,
+            is_computed,
             numbering: None,
         })
     }

@@ -6,11 +6,13 @@ use std::rc::Rc;
 use oxrdf::NamedNode;
 
 use super::rows;
+use super::unique::{prepare_formula, unique};
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::{self, Mode, Relation, Setting};
-use crate::plan::expr::Expr;
+use crate::plan::expr::{Expr, Syntax};
 use crate::plan::print;
-use crate::program::kind::{FIRST_ROW, GRAPH, IDENTITY, LOCALE, Line, Order, Unique};
+use crate::program::kind::{BRANCH, FIRST_ROW, GRAPH, IDENTITY, LOCALE, Line};
+use crate::program::lower::computed_counts::computed_count;
 use crate::program::lower::counts;
 use crate::program::lower::lowering::Lowering;
 use crate::program::lower::samplers::Samplers;
@@ -18,10 +20,9 @@ use crate::program::lower::samplers::scene::{Scene, Stage};
 use crate::program::lower::samplers::surroundings::{Owner, RowUse, Surroundings};
 use crate::rdf::prefixes::Prefixes;
 use crate::sample::count::Count;
-use crate::sample::permutation::Permutation;
-use crate::sample::stream::{Key, Weights};
+
 use crate::sample::template::{NameId, Reference};
-use crate::sample::value::{Choice, Form, Sampler, Window};
+use crate::sample::value::{Form, Window};
 
 /// A node's values are held together before they are written.
 const MOST_VALUES: u64 = 1_000_000;
@@ -54,6 +55,8 @@ pub struct Drafter<'s, 'a> {
     /// Of all lines of the kind.
     pub predicates: &'s [NamedNode],
     pub scene: Rc<Scene>,
+    /// Of those that are `UNIQUE`.
+    pub distinct: &'s [NamedNode],
 }
 
 impl Drafter<'_, '_> {
@@ -114,15 +117,42 @@ impl Drafter<'_, '_> {
     pub fn line(&mut self, line: &ast::Line) -> Result<Draft> {
         let predicate = self.cx.tables.name(&line.predicate.iri);
         let name = line.predicate.iri.as_str();
-        let Some(amount) = &line.amount else {
+        let Some(amount) = line
+            .amount
+            .as_ref()
+            .filter(|amount| !matches!(amount.count.form, Syntax::Each))
+        else {
             let draft = self.draft(predicate, name, Count::exactly(1), &line.value, &line.span)?;
             return copying(draft);
         };
-        let count = counts::count(self.cx, amount)?;
+        let mut counting = Surroundings::new(Owner::Kind(self.predicates), 1);
+        let count = match computed_count(self.cx, &mut counting, amount, MOST_VALUES)? {
+            Some(count) => count,
+            None => counts::count(self.cx, amount)?,
+        };
         let mut draft = self.draft(predicate, name, count, &line.value, &line.span)?;
+        draft.references.extend(counting.references);
+        draft.rows.extend(counting.rows);
+        if draft.line.count.computed().is_some()
+            && (draft.line.counter.is_some() || is_counted(&draft.references))
+        {
+            return Err(Diagnostic::at(
+                &amount.count.span,
+                "a line with a computed count takes no counter() or UNIQUE",
+            )
+            .help("make its values nodes, with `CREATE (= ...)`"));
+        }
         draft.line.count =
             self.fitted_count(&draft.line, &line.value.sampler.span, &amount.count.span)?;
         draft.line.least = *counts::within(&self.cx.constants, amount)?.start();
+        Ok(draft)
+    }
+
+    /// The line whose value is the branch that a node takes in a `ONE OF`.
+    pub fn branch(&mut self, choice: usize, number: Expr) -> Result<Draft> {
+        let span = number.span.clone();
+        let mut draft = self.draft(BRANCH, "ONE OF", Count::exactly(1), &number.into(), &span)?;
+        draft.line.chooses = Some(choice);
         Ok(draft)
     }
 
@@ -137,7 +167,9 @@ impl Drafter<'_, '_> {
     ) -> Result<Draft> {
         let needed = match (value.mode, &count) {
             (Mode::Global, _) => UNIQUE_STRINGS,
-            (_, Count::Truncated(_, low, high)) => (*low).max((*high).min(64)).into(),
+            (_, Count::Truncated(..) | Count::Computed(_)) => {
+                count.bounds().1.min(64).max(count.bounds().0).into()
+            }
             _ => count.bounds().1.into(),
         };
         let mut surroundings = Surroundings::new(Owner::Kind(self.predicates), needed);
@@ -147,7 +179,7 @@ impl Drafter<'_, '_> {
             is_unique: value.mode == Mode::Global,
             tag: None,
         };
-        let sampler =
+        let mut sampler =
             Samplers::new(self.cx, &mut surroundings).skewed(&value.sampler, value.by.as_ref())?;
         let mut relations = Vec::new();
         for (relation, other) in &value.relations {
@@ -155,10 +187,7 @@ impl Drafter<'_, '_> {
                 .own_predicate(self.cx, &Expr::name(other.iri.clone()).at(&other.span))?;
             relations.push((*relation, predicate, other.span.clone()));
         }
-        let is_counted = surroundings
-            .references
-            .iter()
-            .any(|(reference, _)| matches!(reference, Reference::Counter(_)));
+        let is_counted = is_counted(&surroundings.references);
         // The lines of all kinds with this predicate and sampler share their running number.
         let series = format!(
             "{name} {}",
@@ -175,8 +204,14 @@ impl Drafter<'_, '_> {
                 rows::make_unique(&mut surroundings.rows[0], &series)?;
                 None
             }
-            Mode::Global if !is_counted => {
-                Some(unique(&sampler, value, self.cx.sites.shared(&series))?)
+            Mode::Global if sampler.computes() || !is_counted => {
+                let distinct =
+                    Vec::from_iter(self.distinct.iter().map(|name| self.cx.tables.name(name)));
+                if prepare_formula(&mut sampler, &distinct) {
+                    None
+                } else {
+                    Some(unique(&sampler, value, self.cx.sites.shared(&series))?)
+                }
             }
             _ => None,
         };
@@ -190,6 +225,8 @@ impl Drafter<'_, '_> {
             guard: None,
             count,
             copies: None,
+            chooses: None,
+            references: Vec::new(),
             least: 0,
             sampler,
             mode: value.mode,
@@ -256,65 +293,30 @@ impl Drafter<'_, '_> {
     }
 }
 
+fn is_counted(references: &[(Reference, Span)]) -> bool {
+    references
+        .iter()
+        .any(|(reference, _)| matches!(reference, Reference::Counter(_)))
+}
+
 /// Makes a line give one value for each that it copies.
 fn copying(mut draft: Draft) -> Result<Draft> {
-    let copied = draft.reads().next();
+    let mut references = draft
+        .references
+        .iter()
+        .map(|(reference, _)| reference.clone());
+    let copied = draft
+        .reads()
+        .next()
+        .map(Reference::Own)
+        .or_else(|| references.find(|reference| reference.path().is_some()));
     if copied.is_none() || draft.line.counter.is_some() {
         return Err(Diagnostic::at(
             &draft.line.span,
-            "EACH needs values to copy, and takes no counter or UNIQUE",
+            "EACH needs values to copy or a choice, and takes no counter or UNIQUE",
         )
-        .help("write `ex:b EACH same(ex:a) ;`"));
+        .help(r#"write `ex:b EACH same(ex:a) ;` or `ex:b EACH choice("x"@en, "x"@de) ;`"#));
     }
     draft.line.copies = copied;
     Ok(draft)
-}
-
-fn unique(sampler: &Sampler, value: &ast::Value, key: Key) -> Result<Unique> {
-    let refuse =
-        |message: &str, help: &str| Err(Diagnostic::at(&value.sampler.span, message).help(help));
-    let Some(all) = sampler
-        .size(Window::ALL)
-        .filter(|_| sampler.is_one_to_one())
-    else {
-        return refuse(
-            "UNIQUE needs values that can be listed without repeats",
-            "put {counter()} in a template, or use one range, pattern or list",
-        );
-    };
-    if value.by.is_some() || !value.relations.is_empty() {
-        return refuse(
-            "UNIQUE values are dealt from a shuffled deck",
-            "they cannot also follow BY, ABOVE, BELOW or UNLIKE",
-        );
-    }
-    let size = all.min(1 << 62) as u64;
-    let mut inner = sampler;
-    while let Sampler::Transformed(next, _) = inner {
-        inner = next;
-    }
-    let order = match inner {
-        Sampler::Phrase(phrase) if size == all as u64 => {
-            Order::in_tiers(phrase.order_key(key), &phrase.tiers(), size)
-        }
-        Sampler::Choice(Choice {
-            is_dictionary: true,
-            weights: Some(weights),
-            ..
-        }) => weighted_order(weights, size as u32, key),
-        _ => Order::Shuffled(Permutation::new(key, size)),
-    };
-    Ok(Unique {
-        size,
-        order,
-        stride: all / u128::from(size),
-    })
-}
-
-/// Sorting by an exponential draw over the weight is sampling without replacement.
-fn weighted_order(weights: &Weights, size: u32, key: Key) -> Order {
-    let turn = |at: u32| -key.stream(at.into()).unit().ln() / weights.share(at as usize);
-    let mut turns: Vec<(f64, u32)> = (0..size).map(|at| (turn(at), at)).collect();
-    turns.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Order::Listed(turns.into_iter().map(|(_, at)| at).collect())
 }

@@ -1,5 +1,6 @@
 //! `CLASS`, `SHAPE` and `NODE` to kinds, with what they inherit. Each name is lowered once.
 
+mod alternatives;
 mod dependencies;
 mod gather;
 mod heirs;
@@ -8,6 +9,7 @@ mod lines;
 mod locale;
 mod room;
 mod rows;
+mod unique;
 
 use std::ops::Index;
 
@@ -85,7 +87,13 @@ impl<'a> Kinds<'a> {
                 _ => None,
             })
             .collect();
-        let (lines, order) = dependencies::connect(drafts, &choices, &cx.tables)?;
+        let carried: IndexSet<NameId> = references()
+            .filter_map(|(reference, _)| match reference {
+                Reference::Previous(predicate) => Some(*predicate),
+                _ => None,
+            })
+            .collect();
+        let (lines, order) = dependencies::connect(drafts, &choices, &mut cx.tables)?;
         // A class that only stands above others leaves its name to a kind that has nodes.
         let mut label = String::new();
         if self.hierarchy.is_made(&name.iri) {
@@ -104,6 +112,7 @@ impl<'a> Kinds<'a> {
             choices,
             variables,
             counted_per: counted_per.into_iter().collect(),
+            carried: carried.into_iter().collect(),
             settings: Vec::new(),
             span: name.span.clone(),
         });
@@ -143,6 +152,8 @@ impl<'a> Kinds<'a> {
         for (kind, mut selections) in self.all.iter_mut().zip(selections) {
             let counted = kind.lines.iter().filter(|line| line.counter.is_some());
             selections.extend(counted.filter_map(|line| Some(vec![line.guard?])));
+            selections
+                .retain(|guards| !guards.iter().any(|guard| guard.is_computed(&kind.choices)));
             number_branches(&mut kind.choices, &Vec::from_iter(selections));
         }
         heirs::hand_down(&mut self.all, commands);

@@ -1,15 +1,19 @@
 //! `ABOVE` and `BELOW`: the earlier line leaves room, so that the later one always finds its values.
 
 use index_vec::IndexVec;
+use indexmap::IndexSet;
 use oxrdf::Term;
 
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::ast::Relation;
 use crate::program::kind::{Line, LineId};
+use crate::program::lower::samplers::formulas::computed_from;
 use crate::program::tables::Tables;
 use crate::sample::count::Count;
+use crate::sample::formula::sorts::zone_of;
+use crate::sample::formula::tree::{Formula, Operation};
 use crate::sample::grid::Grid;
-use crate::sample::template::Transform;
+use crate::sample::template::{Reference, Transform};
 use crate::sample::value::{Sampler, Window};
 
 /// Where a line's values lie from those that bound it.
@@ -28,20 +32,66 @@ struct Axis {
 
 pub fn check_comparable(line: &Line, other: &Line, span: &Span, tables: &Tables) -> Result<()> {
     let own = axis(&line.sampler, tables);
-    if own.is_some() && own == axis(&other.sampler, tables) {
+    let others = axis(&other.sampler, tables);
+    // What a line reads is checked when all commands are known.
+    let is_known_later = line.sampler.refers() || other.sampler.refers();
+    let has_order = |line: &Line, axis: &Option<Axis>| axis.is_some() || line.sampler.refers();
+    if (own.is_some() && own == others)
+        || (is_known_later && has_order(line, &own) && has_order(other, &others))
+    {
         return Ok(());
     }
-    let error = if line.sampler.refers() || other.sampler.refers() {
-        Diagnostic::error("ABOVE and BELOW cannot order a value that is copied from another").help(
-            "both lines need a range or a list of their own, not value(), same() or a template",
-        )
-    } else {
+    Err(
         Diagnostic::error("these two lines have no order between them")
             .help("both need numbers, or dates or times of the same datatype and time zone")
-    };
-    Err(error
-        .label(span, "compared here")
-        .label(&other.span, "with this"))
+            .label(span, "compared here")
+            .label(&other.span, "with this"),
+    )
+}
+
+/// Gives ranks to the values of the lines that are compared and read others. They are ranked in the
+/// time zone of the ranges that they are compared with.
+pub fn rank_computed_values(lines: &mut IndexVec<LineId, Line>, tables: &mut Tables) -> Result<()> {
+    let mut compared = IndexSet::new();
+    for (id, line) in lines.iter_enumerated() {
+        for &(_, other) in line
+            .bounds
+            .iter()
+            .filter(|(_, other)| line.sampler.refers() || lines[*other].sampler.refers())
+        {
+            compared.extend([id, other]);
+        }
+    }
+    let mut zone = None;
+    for line in compared.iter().map(|&id| &lines[id]) {
+        let Some(own) = axis(&line.sampler, tables).and_then(|axis| zone_of(&axis.zone)) else {
+            continue;
+        };
+        if *zone.get_or_insert(own) != own {
+            return Err(Diagnostic::at(
+                &line.span,
+                "the ranges that this kind's computed values are compared with must have one time zone",
+            ));
+        }
+    }
+    for id in compared {
+        let line = &mut lines[id];
+        if !line.sampler.refers() {
+            continue;
+        }
+        let mut computed =
+            match std::mem::replace(&mut line.sampler, Sampler::Lookup(Reference::Id)) {
+                Sampler::Computed(computed) => computed,
+                other => Box::new(computed_from(
+                    Formula::new(Operation::Leaf(0), Vec::new(), &line.span),
+                    vec![other],
+                    tables,
+                )),
+            };
+        computed.ranked_in = Some(zone.unwrap_or(0));
+        line.sampler = Sampler::Computed(computed);
+    }
+    Ok(())
 }
 
 fn axis(sampler: &Sampler, tables: &Tables) -> Option<Axis> {
@@ -76,7 +126,8 @@ fn axis(sampler: &Sampler, tables: &Tables) -> Option<Axis> {
 /// Narrows the lines that bound this one.
 pub fn leave_room(lines: &mut IndexVec<LineId, Line>, at: LineId) -> Result<()> {
     for (relation, other) in lines[at].bounds.clone() {
-        if lines[at].count.bounds().1 > 0 && lines[other].count.bounds().1 > 0 {
+        let is_drawn = |line: &Line| line.count.bounds().1 > 0 && !line.sampler.refers();
+        if is_drawn(&lines[at]) && is_drawn(&lines[other]) {
             lines[other].window = room(&lines[at], relation, &lines[other])?;
         }
     }
@@ -87,7 +138,7 @@ pub fn leave_room(lines: &mut IndexVec<LineId, Line>, at: LineId) -> Result<()> 
 fn room(line: &Line, relation: Relation, bound: &Line) -> Result<Window> {
     let (least, most) = line.count.bounds();
     let wanted = match line.count {
-        Count::Truncated(..) => most.min(least + 3),
+        Count::Truncated(..) | Count::Computed(_) => most.min(least + 3),
         _ => most,
     };
     let window = narrowed(line, wanted, relation, bound)

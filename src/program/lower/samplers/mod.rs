@@ -4,6 +4,8 @@
 
 pub mod choices;
 mod dictionaries;
+pub mod formulas;
+mod functions;
 mod intervals;
 mod patterns;
 mod phrases;
@@ -29,12 +31,14 @@ use crate::sample::value::{Choice, Form, Sampler};
 use choices::{choice_of, constant};
 use intervals::INTERVALS;
 pub use intervals::interval_expr;
-use surroundings::Surroundings;
+use surroundings::{Owner, Surroundings};
 
 /// Lowers the samplers of one line, or of one end of an edge.
 pub struct Samplers<'s, 'a, 'k> {
     cx: &'s mut Lowering<'a>,
     surroundings: &'s mut Surroundings<'k>,
+    /// It is within a formula, where operators need no further `=`.
+    is_computing: bool,
 }
 
 /// What the text of a template or a pattern is for.
@@ -46,7 +50,11 @@ enum Purpose {
 
 impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
     pub fn new(cx: &'s mut Lowering<'a>, surroundings: &'s mut Surroundings<'k>) -> Self {
-        Self { cx, surroundings }
+        Self {
+            cx,
+            surroundings,
+            is_computing: false,
+        }
     }
 
     pub fn skewed(&mut self, expr: &Expr, by: Option<&Expr>) -> Result<Sampler> {
@@ -94,6 +102,53 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
     /// `datatype` is the one that its values will get.
     fn sampler_for(&mut self, expr: &Expr, datatype: Option<&NamedNode>) -> Result<Sampler> {
         let expr = &self.cx.constants.resolved(expr)?.clone();
+        let is_arithmetic = matches!(expr.form, Syntax::Binary(..)) && formulas::is_operation(expr);
+        if is_arithmetic && !self.is_computing {
+            self.check_constant(expr)?;
+        } else if formulas::is_operation(expr) || self.has_computed_weight(expr)? {
+            return formulas::computed(self, expr);
+        }
+        self.drawn(expr, datatype)
+    }
+
+    /// Without `=`, arithmetic is done once, before the run.
+    fn check_constant(&self, expr: &Expr) -> Result<()> {
+        let constants = &self.cx.constants;
+        let mut is_varying = false;
+        expr.walk(&mut |part| {
+            let is_drawn = part.function().is_some() && constants.number(part).is_err();
+            is_varying |= is_drawn || matches!(part.form, Syntax::Name(_) | Syntax::Variable(_));
+        });
+        if !is_varying {
+            return Ok(());
+        }
+        let text = constants.text_of(expr);
+        let spelling = match self.surroundings.owner {
+            Owner::Command => format!("(= {text})"),
+            _ => format!("= {text}"),
+        };
+        Err(
+            Diagnostic::at(&expr.span, "a value that is computed needs `=` before it")
+                .help(format!("write `{spelling}`")),
+        )
+    }
+
+    fn has_computed_weight(&self, expr: &Expr) -> Result<bool> {
+        for option in expr.arguments() {
+            if let Syntax::Binary(_, Operator::Weight, weight) = &option.form
+                && matches!(
+                    self.cx.constants.resolved(weight)?.form,
+                    Syntax::Computed(_)
+                )
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// What is no formula. `expr` is resolved.
+    fn drawn(&mut self, expr: &Expr, datatype: Option<&NamedNode>) -> Result<Sampler> {
         if let Some(term) = self.cx.constants.term(expr)? {
             if trials::is_ill_formed(&term) {
                 let message = format!(
@@ -118,6 +173,19 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
                 let sampler = self.cast(inner, Form::Typed(datatype.clone()))?;
                 trials::check_datatype(self.cx, &sampler, &expr.span)?;
                 Ok(sampler)
+            }
+            Syntax::Binary(low, Operator::Range, high)
+                if low.as_name().or(high.as_name()).is_some() =>
+            {
+                let help = format!(
+                    "to subtract, write `= {} - {}`",
+                    self.cx.constants.text_of(low),
+                    self.cx.constants.text_of(high)
+                );
+                Err(
+                    Diagnostic::at(&expr.span, "a value that is computed needs `=` before it")
+                        .help(help),
+                )
             }
             Syntax::Binary(low, Operator::Range, high) => {
                 let call = Expr::call("int", [(**low).clone(), (**high).clone()]);
@@ -267,11 +335,13 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
             return Err(self.cx.constants.mismatch(expr, "a quoted template"));
         };
         let is_iri = purpose == Purpose::Iri;
+        // A hole has a syntax of its own, wherever the template stands.
+        let mut holes = Samplers::new(self.cx, self.surroundings);
         let mut parts = Vec::new();
         for piece in pieces {
             parts.push(match piece {
                 Piece::Text(text) => Part::Text(Snippet::new(text)),
-                Piece::Hole(hole) => Part::hole(self.hole(hole)?, is_iri),
+                Piece::Hole(hole) => Part::hole(holes.hole(hole)?, is_iri),
             });
         }
         Ok(Sampler::Template(Template { parts, is_iri }))
@@ -280,6 +350,7 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
     /// Here a name is no constant: it is a line of the node, or else a class's variable.
     fn hole(&mut self, expr: &Expr) -> Result<Sampler> {
         match expr.form {
+            Syntax::Name(_) if self.is_computing => formulas::computed(self, expr),
             Syntax::Name(_) => self.surroundings.named(self.cx, expr).map(Sampler::Lookup),
             _ => self.sampler(expr),
         }

@@ -6,7 +6,10 @@ use super::scene::Stage;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::plan::expr::{Expr, Syntax};
 use crate::program::lower::lowering::Lowering;
-use crate::sample::template::{NameId, Reference, Symbol};
+use crate::program::path::{Path, Start, Step};
+use crate::program::tables::TYPE;
+use crate::rdf::graph::Direction;
+use crate::sample::template::{NameId, PathId, Reference, Symbol};
 
 pub struct Surroundings<'a> {
     pub owner: Owner<'a>,
@@ -15,6 +18,8 @@ pub struct Surroundings<'a> {
     pub references: Vec<(Reference, Span)>,
     pub stage: Stage,
     pub rows: Vec<RowUse>,
+    /// In a command: the classes that stand for its variables.
+    pub classes: Vec<String>,
 }
 
 /// What one `row` cell asks of the node's row.
@@ -49,6 +54,7 @@ impl<'a> Surroundings<'a> {
             references: Vec::new(),
             stage: Stage::default(),
             rows: Vec::new(),
+            classes: Vec::new(),
         }
     }
 
@@ -88,23 +94,92 @@ impl<'a> Surroundings<'a> {
         Ok(self.refer(reference, &expr.span))
     }
 
+    /// Whether a name in a formula stands for a value, and not for itself.
+    pub fn is_read(&self, cx: &Lowering, name: &NamedNode) -> bool {
+        let is_predicate =
+            cx.predicates.of_lines.contains(name) || cx.predicates.of_links.contains(name);
+        match self.owner {
+            Owner::Kind(_) | Owner::Command => {
+                is_predicate || self.classes.iter().any(|class| class == name.as_str())
+            }
+            Owner::Unknown => true,
+        }
+    }
+
+    /// What a name in a formula refers to: a line of the node, its link, or a class's variable.
+    pub fn in_formula(&mut self, cx: &mut Lowering, expr: &Expr) -> Result<Option<Reference>> {
+        let Some(name) = expr.as_name().filter(|name| self.is_read(cx, name)) else {
+            return Ok(None);
+        };
+        if self.classes.iter().any(|class| class == name.as_str()) {
+            return self.named(cx, expr).map(Some);
+        }
+        self.check_has_node(expr, &cx.constants.show(name))?;
+        let reference = if cx.predicates.of_links.contains(name) && !self.lines().contains(name) {
+            Reference::Along(add_path(cx, Start::Own, expr)?)
+        } else {
+            Reference::Own(self.own_predicate(cx, expr)?)
+        };
+        Ok(Some(self.refer(reference, &expr.span)))
+    }
+
+    /// Whether `min` or `max` reads along a path, and does not compare its arguments.
+    pub fn is_reading(&self, cx: &Lowering, call: &Expr) -> bool {
+        let is_node = |expr: &Expr| match &expr.form {
+            Syntax::Name(name) => {
+                !cx.predicates.of_lines.contains(name) && !matches!(self.owner, Owner::Unknown)
+            }
+            form => matches!(form, Syntax::Variable(_)),
+        };
+        match call.arguments() {
+            [path] => is_path(path),
+            [node, path] => is_node(node) && is_path(path),
+            _ => false,
+        }
+    }
+
+    /// The path of `value`, `sum` and their like.
+    pub fn reading(&mut self, cx: &mut Lowering, call: &Expr) -> Result<PathId> {
+        let function = call.function().unwrap_or_default();
+        let id = match call.arguments() {
+            [path] if is_path(path) => {
+                self.check_has_node(call, &function)?;
+                add_path(cx, Start::Own, path)?
+            }
+            [node, path] if is_variable(node) && is_path(path) => {
+                let variable = symbol(cx, node)?;
+                self.refer(Reference::Variable(variable), &call.span);
+                let id = add_path(cx, Start::Variable(variable), path)?;
+                cx.paths[id.0].is_plain = function == "value" && path.as_name().is_some();
+                id
+            }
+            _ => {
+                return Err(Diagnostic::at(&call.span, format!("`{function}` needs a path"))
+                .help(format!("write `{function}(ex:line/ex:amount)` or `{function}(?x, ex:amount)`; compute anything else on a line of the nodes that the path leads to")));
+            }
+        };
+        self.refer(Reference::Along(id), &call.span);
+        Ok(id)
+    }
+
+    pub fn check_has_node(&self, expr: &Expr, name: &str) -> Result<()> {
+        if matches!(self.owner, Owner::Command) {
+            return Err(Diagnostic::at(&expr.span, format!("`{name}` needs a node of its own, and a command has none"))
+            .help("use it on a line of a CLASS; here, `value(?x, ex:name)` reads a value of a bound node"));
+        }
+        Ok(())
+    }
+
     /// `id`, `same`, `value` or `counter`.
     pub fn called(&mut self, cx: &mut Lowering, call: &Expr, function: &str) -> Result<Reference> {
-        if matches!(self.owner, Owner::Command) && function != "value" {
-            return Err(Diagnostic::at(&call.span, format!("`{function}` needs a node of its own, and a CONNECT has none"))
-                .help("use it on a line of a CLASS; here, `value(?x, ex:name)` reads a value of a bound node"));
+        if function == "value" {
+            return self.reading(cx, call).map(Reference::Along);
         }
-        let is_variable = |expr: &Expr| matches!(expr.form, Syntax::Name(_) | Syntax::Variable(_));
+        self.check_has_node(call, function)?;
         let reference = match (function, call.arguments()) {
             ("id", []) => Reference::Id,
             ("same", [predicate]) => Reference::Own(self.own_predicate(cx, predicate)?),
-            ("value", [node, predicate]) if is_variable(node) => {
-                let Some(predicate) = predicate.as_name() else {
-                    return Err(cx.constants.mismatch(predicate, "a predicate"));
-                };
-                cx.values_read.push((predicate.clone(), call.span.clone()));
-                Reference::ValueOf(symbol(cx, node)?, cx.tables.name(predicate))
-            }
+
             ("counter", []) => Reference::Counter(0),
             ("counter", [parent]) if is_variable(parent) => {
                 Reference::CounterPer(symbol(cx, parent)?, 0)
@@ -122,14 +197,52 @@ impl<'a> Surroundings<'a> {
     }
 }
 
+fn is_variable(expr: &Expr) -> bool {
+    matches!(expr.form, Syntax::Name(_) | Syntax::Variable(_))
+}
+
+fn is_path(expr: &Expr) -> bool {
+    matches!(expr.form, Syntax::Name(_) | Syntax::Path(_))
+}
+
+/// `path` is a name or a path.
+pub fn add_path(cx: &mut Lowering, start: Start, path: &Expr) -> Result<PathId> {
+    let written = match &path.form {
+        Syntax::Name(predicate) => vec![(predicate.clone(), Direction::Forward)],
+        Syntax::Path(steps) => steps.clone(),
+        _ => return Err(cx.constants.mismatch(path, "a path")),
+    };
+    let steps = Vec::from_iter(
+        written
+            .iter()
+            .map(|(predicate, direction)| Step::new(cx.tables.name(predicate), *direction)),
+    );
+    if steps
+        .iter()
+        .any(|step| step.predicate == TYPE && step.direction == Direction::Backward)
+    {
+        return Err(
+            Diagnostic::at(&path.span, "a path cannot lead from a class to its nodes")
+                .help("pick them with a FOR"),
+        );
+    }
+    cx.paths.push(Path {
+        start,
+        steps,
+        is_plain: false,
+        span: path.span.clone(),
+    });
+    Ok(PathId(cx.paths.len() - 1))
+}
+
 /// The variables of a `FOR` that some references read.
 pub fn variables_of<'a>(
     references: impl IntoIterator<Item = &'a (Reference, Span)>,
 ) -> Vec<(Symbol, Span)> {
     let variable = |(reference, span): &(Reference, Span)| match reference {
-        Reference::Variable(symbol)
-        | Reference::ValueOf(symbol, _)
-        | Reference::CounterPer(symbol, _) => Some((*symbol, span.clone())),
+        Reference::Variable(symbol) | Reference::CounterPer(symbol, _) => {
+            Some((*symbol, span.clone()))
+        }
         _ => None,
     };
     references.into_iter().filter_map(variable).collect()

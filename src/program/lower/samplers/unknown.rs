@@ -1,5 +1,6 @@
 //! What to say of a call that is no sampler.
 
+use super::functions::FUNCTIONS;
 use super::intervals::INTERVALS;
 use crate::diagnostic::Diagnostic;
 use crate::plan::expr::Expr;
@@ -25,6 +26,16 @@ const ALSO_CALLED: [(&str, &str); 9] = [
     ("regex", "pattern"),
 ];
 
+const NOT_FROM_SPARQL: [(&str, &str); 4] = [
+    (
+        "NOW",
+        "a plan gives the same data on every day: put the date in a PARAM",
+    ),
+    ("STRUUID", "use `uuid()`"),
+    ("BNODE", "create a kind with `ID BLANK`"),
+    ("URI", "use `iri(...)`"),
+];
+
 pub fn sampler_names() -> impl Iterator<Item = &'static str> {
     let intervals = INTERVALS.iter().map(|signature| signature.function);
     intervals
@@ -43,11 +54,20 @@ pub fn unknown_sampler(constants: &Constants, call: &Expr, function: &str) -> Di
             constants.text_of(call)
         ));
     }
-    let error = Diagnostic::at(&call.span, format!("there is no sampler `{function}`"));
+    let error = Diagnostic::at(
+        &call.span,
+        format!("there is no sampler or function `{function}`"),
+    );
+    if let Some((_, advice)) = NOT_FROM_SPARQL
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(function))
+    {
+        return error.help(*advice);
+    }
     match ALSO_CALLED.iter().find(|(other, _)| other.eq_ignore_ascii_case(function)) {
         Some((_, own)) => error.help(format!("did you mean `{own}`?")),
         None => error
             .help("common ones are int, decimal, date, choice, words, pattern and template; docs/language.md has all")
-            .suggest(function, sampler_names()),
+            .suggest(function, sampler_names().chain(FUNCTIONS.iter().map(|it| it.name))),
     }
 }
