@@ -23,7 +23,7 @@ fn select(query: &str) -> String {
         "ex:S sh:targetClass ex:T ; sh:sparql [ sh:select '''{query}''' ] .
          ex:a a ex:T ; ex:n 1, 2 ; ex:from '2024-01-30'^^xsd:date ; ex:s 'aa' .
          ex:b a ex:T ; ex:n -1 ; ex:s 'ab' .
-         ex:c a ex:T ."
+         ex:c a ex:T ; ex:m 2.0, 'ab' ."
     )
 }
 
@@ -32,6 +32,14 @@ fn each_focus_node_is_evaluated_on_its_own() {
     for (query, expected) in [
         ("SELECT $this { $this ex:n ?n FILTER (?n < 0) }", "b"),
         ("SELECT $this { $this ex:n ?n } LIMIT 1", "a b"),
+        (
+            "SELECT $this { $this ex:n ?a . ?other ex:m ?b FILTER (?a = ?b) }",
+            "a",
+        ),
+        (
+            "SELECT $this { $this ex:s ?a . ?other ex:m ?b FILTER (?a = ?b) }",
+            "b",
+        ),
         (
             "SELECT $this { { FILTER ($this = ex:c) } UNION { $this ex:n 2 } }",
             "a c",

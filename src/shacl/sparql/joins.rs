@@ -3,7 +3,9 @@
 //! A constraint looks at the few triples around one node. spareval's optimizer does not know what
 //! is pre-bound and leaves the inside of `EXISTS` alone, so it would read whole relations for each.
 
-use spargebra::algebra::{Expression, GraphPattern};
+use oxrdf::Variable;
+use oxrdf::vocab::{rdf, xsd};
+use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::variables::{Variables, certain_in, in_scope, mentioned_in, read_by};
@@ -12,7 +14,12 @@ use super::variables::{Variables, certain_in, in_scope, mentioned_in, read_by};
 pub fn ordered(pattern: GraphPattern, bound: &Variables) -> GraphPattern {
     use GraphPattern::*;
     let mut pattern = match pattern {
-        Bgp { .. } | Join { .. } => return ordered_join(pattern, bound),
+        Bgp { .. } | Join { .. } => return ordered_join(pattern, bound, &[]),
+        Filter { mut expr, inner } if matches!(*inner, Bgp { .. } | Join { .. }) => {
+            order_inside(&mut expr, &(bound | &in_scope(&inner)));
+            let inner = Box::new(ordered_join(*inner, bound, &equalities(&expr)));
+            return Filter { expr, inner };
+        }
         LeftJoin {
             left,
             right,
@@ -98,7 +105,41 @@ fn ordered_optional(
     GraphPattern::Lateral { left, right }
 }
 
-fn ordered_join(pattern: GraphPattern, bound: &Variables) -> GraphPattern {
+/// The pairs of variables that a filter needs to be equal, each in both orders.
+fn equalities(filter: &Expression) -> Vec<[&Variable; 2]> {
+    match filter {
+        Expression::And(a, b) => [equalities(a), equalities(b)].concat(),
+        Expression::Equal(a, b) => match (&**a, &**b) {
+            (Expression::Variable(a), Expression::Variable(b)) => vec![[a, b], [b, a]],
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    }
+}
+
+/// The variable's value if no other term equals it, as for an IRI or a string. Else no value.
+fn if_only_equal_to_itself(variable: &Variable) -> Expression {
+    let value = Expression::from(variable.clone());
+    let call = |function| Box::new(Expression::FunctionCall(function, vec![value.clone()]));
+    let strings = [xsd::STRING, rdf::LANG_STRING].map(|it| it.into_owned().into());
+    let is_string = Expression::In(call(Function::Datatype), strings.into());
+    let test = Expression::Or(
+        Box::new(Expression::Not(call(Function::IsLiteral))),
+        Box::new(is_string),
+    );
+    Expression::If(
+        Box::new(test),
+        Box::new(value),
+        Box::new(Expression::Coalesce(Vec::new())),
+    )
+}
+
+/// With `equal`, one variable's value is handed to the other, to be looked up and not searched for.
+fn ordered_join(
+    pattern: GraphPattern,
+    bound: &Variables,
+    equal: &[[&Variable; 2]],
+) -> GraphPattern {
     let mut parts = Vec::new();
     flatten(pattern, &mut parts);
     let mut joined: Option<GraphPattern> = None;
@@ -120,6 +161,24 @@ fn ordered_join(pattern: GraphPattern, bound: &Variables) -> GraphPattern {
             }
         });
         so_far.extend(its_own);
+        let is_plain = |part: &GraphPattern| {
+            matches!(part, GraphPattern::Bgp { .. } | GraphPattern::Path { .. })
+        };
+        for &[source, target] in equal {
+            if so_far.contains(source)
+                && !so_far.contains(target)
+                && !bound.contains(target)
+                && parts.iter().all(is_plain)
+                && parts.iter().any(|part| in_scope(part).contains(target))
+            {
+                joined = joined.map(|inner| GraphPattern::Extend {
+                    inner: Box::new(inner),
+                    variable: target.clone(),
+                    expression: if_only_equal_to_itself(source),
+                });
+                so_far.insert(target.clone());
+            }
+        }
     }
     joined.unwrap_or_default()
 }
