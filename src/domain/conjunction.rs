@@ -116,13 +116,13 @@ fn is_plainly_ordered(literal: &Literal, limit: &Literal) -> bool {
 /// says that they fail, but some validators order them by their datatypes' names.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Caution {
-    LeaveOut,
-    Use,
+    AvoidDisputed,
+    AllowDisputed,
 }
 
 impl Caution {
     /// Whether a value may be used to fail the range with this limit.
     pub fn allows(self, literal: &Literal, limit: &Literal) -> bool {
-        self == Self::Use || is_plainly_ordered(literal, limit)
+        self == Self::AllowDisputed || is_plainly_ordered(literal, limit)
     }
 }

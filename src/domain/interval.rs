@@ -58,7 +58,8 @@ impl Interval {
 
     /// The part to draw from: near `usual` if that is within reach, with at least `needed` values.
     pub fn window(&self, usual: Option<(i128, i128)>, needed: u64) -> (i128, i128) {
-        let (first, last, span) = self.grid.everyday();
+        let (first, last) = self.grid.everyday();
+        let span = self.grid.everyday_span();
         let is_open_below = self.is_far(self.low);
         let is_open_above = self.is_far(self.high);
         let usual = usual.filter(|&(from, to)| self.between(from, to).size() > 1);

@@ -16,7 +16,7 @@ mod text;
 mod textual;
 mod values;
 
-pub use conjunction::Tests;
+pub use conjunction::{Caution, Tests};
 pub use forms::regional_tags;
 pub use interval::Interval;
 pub use search::Domains;

@@ -161,7 +161,7 @@ fn bounded(tests: &Tests, mut interval: Interval, caution: Caution) -> Option<In
         let most = 10i128.pow(18 + digits);
         interval = interval.between(-most, most);
     }
-    let (everyday, ..) = interval.grid.everyday();
+    let (everyday, _) = interval.grid.everyday();
     let example = interval.literal(everyday.clamp(interval.low, interval.high));
     for (test, wanted) in &tests.all {
         let Test::Range(bound, limit) = test else {

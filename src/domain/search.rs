@@ -30,13 +30,9 @@ pub struct Domains {
 }
 
 impl Domains {
-    pub fn new(is_cautious: bool, enough: u64) -> Self {
+    pub fn new(caution: Caution, enough: u64) -> Self {
         Self {
-            caution: if is_cautious {
-                Caution::LeaveOut
-            } else {
-                Caution::Use
-            },
+            caution,
             enough,
             languages: forms::USUAL_LANGUAGES.map(String::from).into(),
             known: FxHashMap::default(),

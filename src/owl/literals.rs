@@ -12,7 +12,7 @@ use super::model::{ClassId, Classes, Ontology, Role};
 use super::selectors::Names;
 use super::traits::Trait;
 use crate::diagnostic::Span;
-use crate::domain::{Domains, Tests};
+use crate::domain::{Caution, Domains, Tests};
 use crate::plan::ast::{Amount, Block, Entry, Line};
 use crate::plan::expr::Expr;
 use crate::plan::print;
@@ -105,7 +105,7 @@ fn values(
         is_unique: ontology.inherited(inverse, Trait::Functional).is_some(),
         ..Tests::default()
     };
-    if Domains::new(true, 1).capacity(std::slice::from_ref(&tests)) == 0 {
+    if Domains::new(Caution::AvoidDisputed, 1).capacity(std::slice::from_ref(&tests)) == 0 {
         return Err(NO_VALUES);
     }
     let required = ontology.required(role);
@@ -161,7 +161,7 @@ pub fn lines(layout: &Layout, names: &Names, settled: &[Values]) -> IndexMap<Car
         }
     }
     let ontology = layout.ontology;
-    let mut domains = Domains::new(true, 1);
+    let mut domains = Domains::new(Caution::AvoidDisputed, 1);
     let predicate = |values: &Values| ontology.properties[values.property].iri.clone();
     let mut blocks: IndexMap<Carrier, Block> = IndexMap::new();
     for (carrier, entries) in placed {

@@ -74,20 +74,32 @@ impl Grid {
         }
     }
 
-    /// The two ends of an everyday range, and the span to use where that is out of reach.
-    pub fn everyday(self) -> (i128, i128, i128) {
+    /// An everyday range.
+    pub fn everyday(self) -> (i128, i128) {
         let (first, last) = (day_number(2015, 1, 1), day_number(2025, 12, 31));
         match self {
-            Self::Number(digits) => (0, 1000 * 10i128.pow(digits), 100 * 10i128.pow(digits)),
-            Self::Date => (first, last, 365),
-            Self::DateTime => (first * DAY, last * DAY + DAY - 1, 365 * DAY),
-            Self::Year => (2000, 2025, 10),
-            Self::YearMonth => (2015 * 12, 2025 * 12 + 11, 24),
-            Self::Seconds => (60, DAY, 3600),
-            Self::Months => (1, 120, 120),
-            Self::Time | Self::Month | Self::MonthDay | Self::Day => {
-                (self.limits().0, self.limits().1, DAY)
-            }
+            Self::Number(digits) => (0, 1000 * 10i128.pow(digits)),
+            Self::Date => (first, last),
+            Self::DateTime => (first * DAY, last * DAY + DAY - 1),
+            Self::Year => (2000, 2025),
+            Self::YearMonth => (2015 * 12, 2025 * 12 + 11),
+            Self::Seconds => (60, DAY),
+            Self::Months => (1, 120),
+            Self::Time | Self::Month | Self::MonthDay | Self::Day => self.limits(),
+        }
+    }
+
+    /// How wide to make a range where the everyday one is out of reach.
+    pub fn everyday_span(self) -> i128 {
+        match self {
+            Self::Number(digits) => 100 * 10i128.pow(digits),
+            Self::Date => 365,
+            Self::DateTime => 365 * DAY,
+            Self::Year => 10,
+            Self::YearMonth => 24,
+            Self::Seconds => 3600,
+            Self::Months => 120,
+            Self::Time | Self::Month | Self::MonthDay | Self::Day => DAY,
         }
     }
 

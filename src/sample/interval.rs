@@ -39,7 +39,7 @@ impl Interval {
         };
         let mut high = self.high;
         if self.is_open {
-            let (.., span) = self.grid.everyday();
+            let span = self.grid.everyday_span();
             let (_, most) = self.grid.limits();
             high = high.max(low + span).min(most);
         }

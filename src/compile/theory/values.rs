@@ -5,17 +5,11 @@ use std::rc::Rc;
 
 use oxrdf::{NamedNode, Term};
 
+pub use crate::domain::Caution;
 use crate::domain::{Domain, Domains, PLENTY, Tests};
 use crate::plan::ast::Value;
 use crate::realism::{self, Wish};
 use crate::shacl::model::{Check, Shapes};
-
-/// What to do with values on which validators disagree.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Caution {
-    AvoidDisputed,
-    AllowDisputed,
-}
 
 pub struct Values(RefCell<Domains>);
 
@@ -34,10 +28,7 @@ impl Values {
             }
         }
         let enough = (2 * largest_minimum + 30).min(PLENTY);
-        Self(RefCell::new(Domains::new(
-            caution == Caution::AvoidDisputed,
-            enough,
-        )))
+        Self(RefCell::new(Domains::new(caution, enough)))
     }
 
     pub fn prefer_languages(&self, locales: &[String]) {

@@ -232,7 +232,8 @@ impl<'a> Fitter<'a> {
         if let Some(grid) = name.and_then(|name| Grid::of(name, 2)) {
             let limits = name.and_then(crate::rdf::value::integer_limits);
             let (least, most) = limits.unwrap_or(grid.limits());
-            let (low, high, span) = grid.everyday();
+            let (low, high) = grid.everyday();
+            let span = grid.everyday_span();
             let high = high.min(most);
             let zone = if datatype == xsd::DATE_TIME_STAMP {
                 "Z"

@@ -13,7 +13,7 @@ use super::program::{Address, Capture, Instruction, Program, Stretch};
 use crate::sample::regex::tree::Wanted;
 
 /// How many steps all threads of one search may take, which bounds its time and memory.
-const MOST_WORK: usize = 30_000_000;
+const MOST_WORK: usize = 15_000_000;
 
 type Table<T> = IndexSet<T, FxBuildHasher>;
 

@@ -117,7 +117,8 @@ pub fn interval(cx: &mut Lowering, call: &Expr, signature: &Signature) -> Result
 }
 
 fn everyday_end(grid: Grid, first: &Bound) -> Bound {
-    let (_, end, span) = grid.everyday();
+    let (_, end) = grid.everyday();
+    let span = grid.everyday_span();
     Bound {
         units: end.max(first.units + span).min(grid.limits().1),
         zone: first.zone.clone(),
