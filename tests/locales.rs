@@ -291,6 +291,39 @@ fn a_locale_can_follow_a_line_and_be_read_back() {
 }
 
 #[test]
+fn a_value_in_a_connect_follows_its_subject() {
+    let data = generate(
+        r#"CLASS ex:T { LOCALE choice("de", "it") ; ex:a 1 countryCode() ; }
+           CREATE 50 {ex:T}
+           CREATE 5 {ex:U} CONNECT {ex:U ex:b locale()}
+           FOR EACH {ex:T} CONNECT {ex:T ex:b countryCode()}"#,
+    );
+    assert_eq!(data.count("?s ex:a ?country ; ex:b ?country"), 50);
+    assert_eq!(data.count("?s ex:b 'en'"), 5);
+}
+
+#[test]
+fn a_locale_may_come_from_another_node_but_not_in_a_circle() {
+    let data = generate(
+        r#"CLASS ex:Person { LOCALE choice("de", "ja") ; ex:speaks 1 locale() ; }
+           CLASS ex:Review { LOCALE value(?by, ex:speaks) ; ex:in 1 locale() ; }
+           CREATE 20 {ex:Person}
+           FOR EACH {ex:Person ?by} CREATE 2 {ex:Review} CONNECT {ex:Review ex:by ?by}"#,
+    );
+    assert_eq!(
+        data.count("?r ex:in ?language ; ex:by/ex:speaks ?language"),
+        40
+    );
+    let circle = error(
+        "CLASS ex:Parent { LOCALE = value(ex:child/ex:speaks) ; }
+         CLASS ex:Child { ex:speaks 1 locale() ; }
+         CREATE 2 {ex:Parent}
+         FOR EACH {ex:Parent} CREATE 1 {ex:Child} CONNECT {ex:Parent ex:child ex:Child}",
+    );
+    assert_contains(&circle, &["depend"]);
+}
+
+#[test]
 fn a_tag_sets_the_language_and_translations_say_the_same() {
     let tagged = rows(
         50,

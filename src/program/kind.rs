@@ -42,6 +42,8 @@ pub struct Kind {
     pub identity: Identity,
     /// Its `LOCALE` line is only the plan's, and gives way to a locale that a node inherits.
     pub has_default_locale: bool,
+    /// The predicates whose values follow the locale.
+    pub localized: Vec<NameId>,
     /// In the order in which they are written, each predicate's together.
     pub lines: IndexVec<LineId, Line>,
     /// The lines, each after those it depends on.

@@ -127,6 +127,9 @@ impl<'a> Binding<'a> {
                 .and_then(|drawn| drawn.name)
                 .expect("a predicate is a constant IRI");
             let subject = self.end(&edge.subject, &mut stream, lookups, text);
+            if let Some(Place::Bound(node)) = subject {
+                lookups.subject = Some(node);
+            }
             let object = self.end(&edge.object, &mut stream, lookups, text);
             Some(Triple {
                 subject: subject?,

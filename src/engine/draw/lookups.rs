@@ -1,5 +1,6 @@
 //! What a sampler may ask for, given the bindings of a command: variables, and paths from them.
 
+use super::locale::KnownLocale;
 use super::paths::Follower;
 use super::values::Drawer;
 use crate::diagnostic::{Diagnostic, Result};
@@ -7,6 +8,7 @@ use crate::engine::id::Id;
 use crate::program::command::{Command, Slot};
 use crate::program::path::Start;
 use crate::sample::computed::ComputedCount;
+use crate::sample::locale::Locale;
 use crate::sample::stream::Stream;
 use crate::sample::template::{Context, Forms, PathId, Reference, Symbol, Visit};
 use crate::sample::value::Drawn;
@@ -24,6 +26,8 @@ pub struct Bound<'a> {
 pub struct BoundLookups<'a, 'b> {
     bound: Bound<'a>,
     drawer: &'a mut Drawer<'b>,
+    /// The node whose locale realistic values follow.
+    pub subject: Option<Id>,
     /// The first one. A sampler cannot return it, and goes on without the value.
     error: Option<Diagnostic>,
 }
@@ -65,6 +69,7 @@ impl<'a> Bound<'a> {
         let mut lookups = BoundLookups {
             bound: self,
             drawer,
+            subject: None,
             error: None,
         };
         let drawn = draw(&mut lookups);
@@ -124,6 +129,10 @@ impl Context for BoundLookups<'_, '_> {
             }
             _ => unreachable!("a command refers to nothing but its variables"),
         }
+    }
+
+    fn locale(&mut self) -> Option<Locale> {
+        KnownLocale::default().get(self.drawer, self.subject?, &mut self.error)
     }
 
     fn along(&mut self, path: PathId, out: &mut Vec<u8>, visit: &mut Visit) {

@@ -22,6 +22,7 @@ use crate::sample::template::NameId;
 pub struct Gathered {
     pub identity: Identity,
     pub has_default_locale: bool,
+    pub localized: Vec<NameId>,
     /// Each predicate's together.
     pub drafts: IndexVec<LineId, Draft>,
     pub choices: Vec<OneOf>,
@@ -71,6 +72,7 @@ pub fn gather(
     Ok(Gathered {
         identity,
         has_default_locale,
+        localized: locale::localized(&gathering.drafter),
         drafts: drafts.into(),
         choices: gathering.choices,
     })

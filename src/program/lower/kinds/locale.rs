@@ -14,6 +14,7 @@ use crate::program::lower::samplers::trials;
 use crate::rdf::graph::reachable;
 use crate::rdf::terms::text_of;
 use crate::sample::locale::Locale;
+use crate::sample::template::NameId;
 
 /// How many values of a `LOCALE` are tried before the run.
 const TRIALS: u64 = 200;
@@ -84,18 +85,21 @@ pub fn settle(drafter: &mut Drafter, drafts: &mut Vec<Draft>) -> Result<bool> {
     let read = reachable([LOCALE], |predicate| {
         lines_of(predicate).flat_map(Draft::reads)
     });
-    let mut localized = drafter
-        .scene
-        .localized
-        .iter()
-        .filter_map(|it| tables.find(it));
-    if localized.any(|predicate| read.contains(&predicate)) {
+    if localized(drafter).iter().any(|it| read.contains(it)) {
         return Err(circle(&line.span));
     }
     for term in trials::draws(&line.sampler, tables, TRIALS) {
         locales::known(text_of(&term).unwrap_or_default(), &line.span)?;
     }
     Ok(default.is_some())
+}
+
+/// The predicates whose values follow the locale, once their lines are drafted.
+pub fn localized(drafter: &Drafter) -> Vec<NameId> {
+    let predicates = drafter.scene.localized.iter();
+    predicates
+        .filter_map(|it| drafter.cx.tables.find(it))
+        .collect()
 }
 
 fn circle(span: &Span) -> Diagnostic {

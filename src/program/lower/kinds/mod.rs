@@ -75,6 +75,7 @@ impl<'a> Kinds<'a> {
         let Gathered {
             identity,
             has_default_locale,
+            localized,
             drafts,
             choices,
         } = gather::gather(cx, self.hierarchy, &name.iri, &classes)?;
@@ -107,6 +108,7 @@ impl<'a> Kinds<'a> {
             classes,
             identity,
             has_default_locale,
+            localized,
             lines,
             order,
             choices,

@@ -9,6 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::routes::{Lie, Route, Site};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::program::kind::LOCALE;
 use crate::program::lower::notices::circle;
 use crate::program::whole::Program;
 use crate::sample::template::Reference;
@@ -75,6 +76,7 @@ impl Dependencies {
                 }
             }
         }
+        all.add_locales(program);
         // The rows of a command that creates are settled before anything can follow its edges.
         let picking = program
             .commands
@@ -90,6 +92,31 @@ impl Dependencies {
             }
         }
         all
+    }
+
+    /// A realistic value reads its kind's `LOCALE`. Without one, it may read that of any kind, on
+    /// a node that was made earlier. Only a `LOCALE` that reads something can close a circle.
+    fn add_locales(&mut self, program: &Program) {
+        let mut reading = Vec::new();
+        for (kind_id, kind) in program.kinds.iter_enumerated() {
+            let lines = kind
+                .lines_of(LOCALE)
+                .filter(|&it| !kind.lines[it].references.is_empty());
+            reading.extend(lines.map(|line| (kind_id, line)));
+        }
+        for (kind_id, kind) in program.kinds.iter_enumerated() {
+            let inherits = kind.has_default_locale || kind.lines_of(LOCALE).next().is_none();
+            for line in kind.localized.iter().flat_map(|&it| kind.lines_of(it)) {
+                let reader = Site::Line(kind_id, line);
+                for &(holder, locale) in &reading {
+                    if holder == kind_id {
+                        self.add(reader, Site::Line(holder, locale), Lie::Same);
+                    } else if inherits && kind.settings.contains(&LOCALE) {
+                        self.add(reader, Site::Line(holder, locale), Lie::Earlier);
+                    }
+                }
+            }
+        }
     }
 
     fn add(&mut self, reader: Site, read: Site, lie: Lie) {

@@ -63,7 +63,7 @@ pub fn words(cx: &mut Lowering, around: &mut Surroundings, call: &Expr) -> Resul
 fn setting(cx: &mut Lowering, around: &Surroundings, call: &Expr, topic: Topic) -> Setting {
     let stage = &around.stage;
     let scene = stage.scene.clone();
-    let scene = scene.unwrap_or_else(|| Scene::without_node(&cx.locales.of_plan, topic).into());
+    let scene = scene.unwrap_or_else(|| Scene::without_node(&cx.locales, topic).into());
     let predicate = stage.predicate.as_ref();
     let place = predicate.map_or(0, |predicate| scene.place_of(predicate));
     let mut setting = Setting {

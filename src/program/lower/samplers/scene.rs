@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::plan::ast::{Line, Mode};
 use crate::plan::expr::{Expr, Syntax};
 use crate::program::lower::constants::Constants;
+use crate::program::lower::locales::Locales;
 use crate::rdf::vocab::local_name;
 use crate::sample::locale::atlas::Area;
 use crate::sample::locale::{Language, Locale};
@@ -35,7 +36,7 @@ pub struct Scene {
     pub key: Key,
     /// Those that its nodes may have; at least one.
     pub locales: Vec<Locale>,
-    /// For a node that gets no locale. `None` where there is no node.
+    /// For a node that gets no locale. With `None`, one of the locales is drawn.
     pub fallback: Option<Locale>,
     /// The predicates whose values follow the locale.
     pub localized: IndexSet<NamedNode>,
@@ -55,19 +56,22 @@ struct Use<'a> {
 }
 
 impl Scene {
-    /// For a sampler that belongs to no node. `locales` are those of the plan's `LOCALE`, if any.
-    pub fn without_node(locales: &[Locale], topic: Topic) -> Self {
+    /// For a sampler in a `CONNECT`, which follows the subject, or for one that is only tried out.
+    pub fn without_node(plan: &Locales, topic: Topic) -> Self {
         let mut alone = Locale::of(Language::English);
         if matches!(topic, Topic::Place(Field::Country | Field::CountryCode)) {
             alone.area = Area::Anywhere;
         }
+        let mut locales = plan.all.clone();
+        let fallback = match plan.of_plan[..] {
+            [] => Some(alone),
+            ref default if default.len() == locales.len() => None,
+            [first, ..] => Some(first),
+        };
+        locales.extend(fallback);
         Self {
-            fallback: None,
-            locales: if locales.is_empty() {
-                vec![alone]
-            } else {
-                locales.to_vec()
-            },
+            fallback,
+            locales: locales.into_iter().collect(),
             ..Self::of_uses(&[], Key::default())
         }
     }
