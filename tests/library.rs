@@ -142,3 +142,29 @@ fn the_command_line_calls_only_the_library() {
         }
     }
 }
+
+#[test]
+fn explain_says_what_is_computed_hidden_and_indexed() {
+    let text = "
+        CLASS ex:Topic { GRAPH id() ; ex:secret 1 int(1, 9) WITHOUT OUTPUT ; ex:fans 1 = count(^ex:likes) ; }
+        CREATE 50 {ex:Topic}
+        CREATE 200 {ex:Person}
+        FOR EACH {ex:Topic ?a} FOR 1 {ex:Topic ?b} BEFORE ?a DEPTH 3 CONNECT {?a ex:broader ?b}
+        FOR EACH {ex:Person} FOR 2 {ex:Topic} CONNECT {ex:Person ex:likes ex:Topic} WITHOUT OUTPUT
+        FOR EACH {ex:Person} FOR 1 {ex:Topic} FROM ex:Person ALONG ex:likes CONNECT {ex:Person ex:best ex:Topic}
+        FOR EACH {ex:Person ?a} FOR 3 {ex:Person ?b} MOSTLY 80% NEAR ?a CONNECT {?a ex:knows ?b INVERSE ex:knows}";
+    let run = plan(text).prepare(&RunOptions::default()).unwrap();
+    let explanation = run.explain().unwrap();
+    let notes = [
+        "ex:Topic is in its own GRAPH",
+        "ex:Topic computes ex:fans",
+        "ex:Topic does not write ex:secret",
+        "FOR 2: the parent in a tree of depth 3 at most",
+        "does not write ex:likes",
+        "keeps an index of ex:likes for paths",
+        "FOR 2: from the end of ex:likes",
+        "FOR 2: 80% from a community of about 30; no two nodes pick each other",
+    ];
+    assert_contains(&explanation.to_string(), &notes);
+    assert_contains(&explanation.html("").unwrap(), &notes);
+}

@@ -1,6 +1,7 @@
 //! All integration tests, in one binary so that they link once.
 
 mod architecture;
+mod benchmark_plans;
 mod command_line;
 mod common;
 mod computed;

@@ -1,4 +1,4 @@
-//! The estimate at any scale. A plan with queries is measured smaller, and the figures carried up.
+//! The estimate at any scale. A plan that keeps data is measured smaller, and the figures carried up.
 
 use crate::diagnostic::Result;
 use crate::engine::Settings;
@@ -6,7 +6,7 @@ use crate::engine::estimate::{Estimate, estimate};
 use crate::plan::ast::Plan;
 use crate::program::Program;
 
-/// A plan with queries is measured with about this many nodes: quick, and steady to a few percent.
+/// Such a plan is measured with about this many nodes: quick, and steady to a few percent.
 const MEASURED_NODES: f64 = 1_500_000.0;
 /// From this many nodes on, their number shows how the plan grows.
 const TELLING_NODES: f64 = 10_000.0;
@@ -30,16 +30,18 @@ impl Forecast {
         let scale = program.scale;
         let at = |scale| estimate(lower(scale)?, settings);
         let nodes = |estimate: &Estimate| estimate.nodes.iter().sum::<f64>();
-        let holds_rows = program
+        let has_queries = program
             .commands
             .iter()
             .any(|command| !command.reads.is_nothing());
         let mut small = if plan.uses_scale() { 1.0 } else { scale * 1e-9 };
-        while holds_rows && small * 10.0 < scale {
+        let may_keep_data = has_queries || !program.paths.is_empty();
+        while may_keep_data && small * 10.0 < scale {
             // At a tiny scale a plan may fail that is fine at a larger one.
             if let Some(lower) = at(small).ok().filter(|lower| nodes(lower) >= TELLING_NODES) {
                 let larger = small * (MEASURED_NODES / nodes(&lower)).max(10.0).round();
-                if larger * 2.0 >= scale {
+                let keeps_data = has_queries || lower.commands.iter().any(|it| it.memory > 0.0);
+                if !keeps_data || larger * 2.0 >= scale {
                     break;
                 }
                 return Ok(Self {

@@ -3,11 +3,15 @@
 use super::build::{Notes, build};
 use super::emit::block::{Block, Emitter, Metering};
 use super::emit::passes::{Pass, Walk, lay_out};
+use super::relation::Relation;
 use super::run::{Settings, emitter, frame};
 use super::schedule::Scheduler;
+use super::world::World;
 use crate::diagnostic::Result;
 use crate::output::compress::Piece;
 use crate::program::Program;
+use crate::program::command::CommandId;
+use crate::sample::template::NameId;
 
 /// How many triples are formatted in all, and at how many places of each pass.
 const SAMPLED_TRIPLES: f64 = 400_000.0;
@@ -29,6 +33,8 @@ pub struct CommandEstimate {
     /// The bytes of the relations and rows that it holds.
     pub memory: f64,
     pub is_stored: bool,
+    /// The predicates of its edges and lines that a path needs an index of.
+    pub indexed: Vec<NameId>,
     /// Its edges between old nodes are written with their subjects.
     pub is_fused: bool,
 }
@@ -76,6 +82,7 @@ pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
             commands[command.index()].triples += factor * tally.triples as f64;
         }
     }
+    add_indexes(&world, &mut commands);
     let size = |kind| {
         world
             .populations
@@ -92,6 +99,33 @@ pub fn estimate(program: Program, settings: &Settings) -> Result<Estimate> {
         bytes,
         program: world.program,
     })
+}
+
+/// An index is built when a path first needs it, so this comes after the samples.
+fn add_indexes(world: &World, commands: &mut [CommandEstimate]) {
+    let mut add = |command: CommandId, predicate: NameId, index: &Relation| {
+        let figures = &mut commands[command.index()];
+        figures.memory += index.bytes() as f64;
+        figures.indexed.push(predicate);
+    };
+    for (command, rows) in world.rows.iter_enumerated() {
+        let built = rows
+            .indexes
+            .iter()
+            .filter_map(|index| index.get()?.as_ref().ok());
+        for (&predicate, index) in built.flatten() {
+            add(command, predicate, index);
+        }
+    }
+    for (id, kind) in world.program.kinds.iter_enumerated() {
+        for population in world.populations.of(id) {
+            for (line, index) in kind.lines.iter().zip(&population.indexes) {
+                if let Some(Ok(index)) = index.get() {
+                    add(population.command, line.predicate, index);
+                }
+            }
+        }
+    }
 }
 
 fn sample(emitter: &Emitter, pass: &Pass, steps: u64, block: &mut Block) -> Result<Sample> {

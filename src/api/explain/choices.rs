@@ -6,7 +6,11 @@ use crate::api::figures::{amount, bytes};
 use crate::engine::estimate::{CommandEstimate, Estimate};
 use crate::program::Program;
 use crate::program::command::{Caching, Clause, Command};
-use crate::program::kind::{Kind, LOCALE};
+use crate::program::kind::{GRAPH, Kind, LOCALE, Line};
+use crate::program::shaping::{Reach, Shaping};
+use crate::rdf::graph::Direction;
+use crate::sample::template::{NameId, PathId};
+use crate::sample::value::Sampler;
 
 /// Each command as written, the rounds of a `REPEAT` together, with its notes.
 pub fn by_command(estimate: &Estimate) -> Vec<(&str, Vec<String>)> {
@@ -37,63 +41,145 @@ pub fn by_command(estimate: &Estimate) -> Vec<(&str, Vec<String>)> {
 }
 
 fn notes(program: &Program, command: &Command, figures: &CommandEstimate) -> Vec<String> {
-    let has_loose_edges = command
-        .edges
-        .iter()
-        .any(|edge| edge.new_subject().is_none());
+    let has_loose_edges = command.edges_from(None).next().is_some();
     let place = match (has_loose_edges, figures.is_fused) {
         (false, _) => "",
         (true, true) => ", written with their subjects",
         (true, false) => ", written in a pass of their own",
     };
     let mut notes = vec![format!("{} triples{place}", amount(figures.triples))];
-    notes.extend(
-        command
-            .created_kinds()
-            .filter_map(|kind| locale(program, &program.kinds[kind])),
+    let hidden = command.edges.iter().filter(|edge| !edge.is_written);
+    let hidden = listed(
+        program,
+        hidden.flat_map(|edge| edge.predicates.iter().copied()),
     );
+    notes.extend(hidden.map(|names| format!("does not write {names}")));
+    for kind in command.created_kinds() {
+        let kind = &program.kinds[kind];
+        let name = program.show(kind.name);
+        notes.extend(of_kind(program, kind).map(|note| format!("{name} {note}")));
+    }
     let mut number = 0;
     for clause in &command.clauses {
         number += usize::from(!clause.is_continuation);
-        notes.extend(describe(clause).map(|note| format!("FOR {number}: {note}")));
+        let own = describe(clause)
+            .into_iter()
+            .chain(shape(program, &clause.shaping));
+        notes.extend(own.map(|note| format!("FOR {number}: {note}")));
     }
-    let of_edges = command
-        .edges
-        .iter()
-        .filter(|edge| edge.is_kept)
-        .flat_map(|edge| &edge.predicates);
-    let kept: IndexSet<String> = command
-        .create
-        .iter()
-        .flat_map(|create| &create.kept)
-        .chain(of_edges)
-        .map(|&predicate| program.show(predicate))
-        .collect();
-    let kept = (!kept.is_empty())
-        .then(|| format!("{} for later queries", Vec::from_iter(kept).join(", ")));
-    let held: Vec<String> = kept
-        .into_iter()
-        .chain(figures.is_stored.then(|| "its own rows".into()))
-        .collect();
-    notes.extend((!held.is_empty()).then(|| {
-        format!(
-            "keeps {} ({})",
-            held.join(", and "),
-            bytes(figures.memory as u64)
-        )
-    }));
+    notes.extend(kept(program, command, figures));
     notes
 }
 
-/// Where the nodes of a kind get their locale.
-fn locale(program: &Program, kind: &Kind) -> Option<String> {
-    let source = match kind.lines_of(LOCALE).next() {
-        Some(_) if kind.has_default_locale => "the plan's LOCALE, unless it inherits one",
-        Some(_) => "its own LOCALE",
-        None if kind.settings.contains(&LOCALE) => "the locale of the node that it is created for",
-        None => return None,
+/// Each predicate once, or `None` if there are none.
+fn listed(program: &Program, predicates: impl Iterator<Item = NameId>) -> Option<String> {
+    let names: IndexSet<String> = predicates.map(|name| program.show(name)).collect();
+    (!names.is_empty()).then(|| Vec::from_iter(names).join(", "))
+}
+
+fn kept(program: &Program, command: &Command, figures: &CommandEstimate) -> Option<String> {
+    let of_nodes = command.create.iter().flat_map(|create| &create.kept);
+    let kept_edges = command.edges.iter().filter(|edge| edge.is_kept);
+    let queried = of_nodes.chain(kept_edges.flat_map(|edge| &edge.predicates));
+    let held = [
+        listed(program, queried.copied()).map(|names| format!("{names} for later queries")),
+        listed(program, figures.indexed.iter().copied())
+            .map(|names| format!("an index of {names} for paths")),
+        figures.is_stored.then(|| "its own rows".into()),
+    ];
+    let held = Vec::from_iter(held.into_iter().flatten());
+    let size = bytes(figures.memory as u64);
+    (!held.is_empty()).then(|| format!("keeps {} ({size})", held.join(", and ")))
+}
+
+/// What the output does not show of a kind. Each note follows its name.
+fn of_kind(program: &Program, kind: &Kind) -> impl Iterator<Item = String> {
+    let lines = |is_meant: fn(&Line) -> bool| {
+        let meant = kind
+            .lines
+            .iter()
+            .filter(|line| line.gives_triples() && is_meant(line));
+        listed(program, meant.map(|line| line.predicate))
     };
-    Some(format!("{} has {source}", program.show(kind.name)))
+    let computed =
+        lines(|line| matches!(line.sampler, Sampler::Computed(_)) || line.paths().next().is_some());
+    let cells = lines(|line| matches!(line.sampler, Sampler::Cells(_)));
+    let carried = listed(program, kind.carried.iter().copied());
+    let notes = [
+        locale(kind).map(|source| format!("has {source}")),
+        graph(kind).map(|source| format!("is in {source}")),
+        cells.map(|names| format!("takes {names} from a row")),
+        computed.map(|names| format!("computes {names}")),
+        carried.map(|names| format!("reads {names} of the previous node")),
+        lines(|line| !line.is_written).map(|names| format!("does not write {names}")),
+    ];
+    notes.into_iter().flatten()
+}
+
+fn locale(kind: &Kind) -> Option<&'static str> {
+    match kind.lines_of(LOCALE).next() {
+        Some(_) if kind.has_default_locale => Some("the plan's LOCALE, unless it inherits one"),
+        Some(_) => Some("its own LOCALE"),
+        None if kind.settings.contains(&LOCALE) => {
+            Some("the locale of the node that it is created for")
+        }
+        None => None,
+    }
+}
+
+fn graph(kind: &Kind) -> Option<&'static str> {
+    match kind.lines_of(GRAPH).next() {
+        Some(_) => Some("its own GRAPH"),
+        None if kind.settings.contains(&GRAPH) => {
+            Some("the graph of the node that it is created for")
+        }
+        None => None,
+    }
+}
+
+/// Which nodes a pick that shapes the graph takes.
+fn shape(program: &Program, shaping: &Shaping) -> Option<String> {
+    let before = shaping.before.as_ref().map(|before| match before.depth {
+        Some(depth) => format!("the parent in a tree of depth {depth} at most"),
+        None if before.is_tree() => "the parent in a tree".into(),
+        None => "earlier nodes only".into(),
+    });
+    let nearby = shaping.nearby.as_ref().map(|nearby| {
+        let share = nearby.share.map(|share| format!("{:.0}% ", share * 100.0));
+        share.unwrap_or_default() + &reach(program, nearby.reach)
+    });
+    let one_way = shaping
+        .one_way
+        .map(|_| "no two nodes pick each other".into());
+    let parts = [before, nearby, one_way].into_iter().flatten();
+    parts.reduce(|all, part| format!("{all}; {part}"))
+}
+
+fn reach(program: &Program, reach: Reach) -> String {
+    let path = |id: PathId| {
+        let steps = program.paths[id.0]
+            .steps
+            .iter()
+            .map(|step| match step.direction {
+                Direction::Forward => program.show(step.predicate),
+                Direction::Backward => format!("^{}", program.show(step.predicate)),
+            });
+        Vec::from_iter(steps).join("/")
+    };
+    match reach {
+        Reach::Along(along) => format!("from the end of {}", path(along)),
+        Reach::Community {
+            sharing: None,
+            size,
+        } => format!("from a community of about {size}"),
+        Reach::Community {
+            sharing: Some(shared),
+            size,
+        } => format!(
+            "from a community of about {size} that shares {}",
+            path(shared)
+        ),
+    }
 }
 
 fn describe(clause: &Clause) -> Option<String> {

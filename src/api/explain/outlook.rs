@@ -14,7 +14,7 @@ use crate::api::run::RunOptions;
 pub struct Explanation {
     /// The scale that the figures are for.
     pub scale: f64,
-    /// The scale that they were measured at, which is smaller for a large plan with queries.
+    /// The scale that they were measured at, which is smaller for a large plan that keeps data.
     pub measured_at: f64,
     /// How many nodes there would be.
     pub nodes: f64,

@@ -17,6 +17,7 @@ use crate::sample::formula::tree::{
     Aggregate, Arithmetic, Comparison, Formula, Function, Operation, TextFunction,
 };
 use crate::sample::formula::value::{Fault, Value};
+use crate::sample::locale::Language;
 use crate::sample::regex::{capturing, with_flags};
 use crate::sample::template::Reference;
 use crate::sample::value::{Form, Sampler};
@@ -377,6 +378,14 @@ impl Formulas<'_, '_, '_, '_> {
     /// A form must be in the tables before the run.
     fn foresee_languages(&mut self, tags: &Expr) {
         tags.walk(&mut |expr| {
+            if expr.function().as_deref() == Some("locale") {
+                for language in Language::ALL {
+                    self.samplers
+                        .cx
+                        .tables
+                        .form(Form::Tagged(language.code().into()));
+                }
+            }
             if let Ok(tag) = self.samplers.cx.constants.string(expr)
                 && Literal::new_language_tagged_literal("", &tag).is_ok()
             {
