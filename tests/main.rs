@@ -31,6 +31,7 @@ mod saved_files;
 mod sense;
 mod shape_corners;
 mod shape_links;
+mod shape_relations;
 mod shapes;
 mod shaping;
 mod sizing;

@@ -97,6 +97,8 @@ fn a_banned_property_is_not_generated_at_any_severity() {
         "sh:targetSubjectsOf ex:fax ; sh:path ex:fax ; sh:in ( ) ; SEVERITY",
         "sh:targetSubjectsOf ex:fax ; sh:not [ ] ; SEVERITY",
         "sh:targetSubjectsOf ex:fax ; sh:not [ sh:path ex:fax ; sh:minCount 1 ] ; SEVERITY",
+        "sh:targetSubjectsOf ex:fax, ex:telex ; sh:path [ sh:alternativePath ( ex:fax ex:telex ) ] ; sh:maxCount 0 ; SEVERITY",
+        "sh:targetSubjectsOf ex:fax ; sh:closed true ; sh:ignoredProperties ( rdf:type ex:name ) ; SEVERITY",
         "sh:targetObjectsOf ex:fax ; sh:in ( ) ; SEVERITY",
         "sh:targetObjectsOf ex:fax ; sh:path [ sh:inversePath ex:fax ] ; sh:maxCount 0 ; SEVERITY",
     ] {
@@ -128,6 +130,15 @@ fn a_banned_class_has_no_instances_and_that_is_said() {
         assert_eq!(data.count("?s a ex:Person"), 30, "{ban}");
         assert_eq!(data.count("?s a ex:Persn"), 0, "{ban}");
     }
+}
+
+#[test]
+fn a_class_can_be_banned_as_a_value_of_rdf_type() {
+    let shapes = format!(
+        "{PERSON} [] sh:targetClass ex:Old .
+        ex:NoOld sh:targetObjectsOf rdf:type ; sh:not [ sh:in ( ex:Old ) ] ; sh:severity sh:Warning ."
+    );
+    assert_eq!(conforming(&shapes).count("?s a ?class"), 30);
 }
 
 #[test]
@@ -212,4 +223,38 @@ fn skipping_is_no_way_out_where_the_data_would_be_empty_or_wrong() {
         assert!(!errors(&shapes)[0].contains("--skip-impossible"));
         assert!(skipping(&shapes).is_err());
     }
+}
+
+#[test]
+fn an_abstract_class_that_is_needed_gets_a_subclass() {
+    let shapes = on_t(&["ex:shows ; sh:class ex:Figure ; sh:minCount 1"])
+        + "[] sh:targetClass ex:Figure ; sh:not [ sh:path rdf:type ; sh:hasValue ex:Figure ] .";
+    assert_contains(
+        &warnings(&compile(&shapes).unwrap()),
+        &["shapes.ttl:", "made up: ex:Figure"],
+    );
+    assert_eq!(
+        conforming(&shapes).count("?s ex:shows/a/rdfs:subClassOf ex:Figure"),
+        30
+    );
+}
+
+#[test]
+fn a_value_makes_the_other_sort_of_node_that_must_link_to_it() {
+    let bay = "[] sh:targetClass ex:Bay ; sh:property [ sh:path [ sh:inversePath ex:in ] ;
+        sh:qualifiedValueShape [ sh:class ex:Transformer ] ; sh:qualifiedMinCount 1 ] .";
+    let data = conforming(&(on_t(&["ex:in ; sh:class ex:Bay ; sh:minCount 1"]) + bay));
+    assert_eq!(
+        data.count("?s a ex:T ; ex:in/^ex:in [ a ex:Transformer ]"),
+        30
+    );
+    assert_eq!(data.count("?s a ex:T, ex:Transformer"), 0);
+}
+
+#[test]
+fn a_value_can_ask_for_properties_of_the_node_that_links_to_it() {
+    let part = "ex:Part sh:property [ sh:path [ sh:inversePath ex:has ] ;
+        sh:property [ sh:path ex:name ; sh:minCount 1 ] ] .";
+    let data = conforming(&(on_t(&["ex:has ; sh:node ex:Part ; sh:minCount 1"]) + part));
+    assert_eq!(data.count("?s a ex:T ; ex:name ?name"), 30);
 }

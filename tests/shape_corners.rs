@@ -36,6 +36,15 @@ fn a_narrow_order_gets_the_digits_that_it_needs() {
 }
 
 #[test]
+fn a_narrow_order_of_strings_finds_those_between() {
+    let data = conforming(&on_t(&[
+        "ex:a ; sh:minCount 1 ; sh:datatype xsd:string ; sh:minExclusive 'a' ; sh:lessThan ex:b",
+        "ex:b ; sh:minCount 1 ; sh:datatype xsd:string ; sh:maxExclusive 'ab'",
+    ]));
+    assert_eq!(data.count("?s ex:a ?a ; ex:b ?b FILTER(?a < ?b)"), 30);
+}
+
+#[test]
 fn a_narrow_order_still_varies() {
     let data = conforming(&on_t(&[
         "ex:a ; sh:minCount 1 ; sh:datatype xsd:decimal ; sh:minExclusive 0 ; sh:lessThan ex:b",
@@ -175,6 +184,44 @@ fn one_to_one_links_close_a_circle_of_any_length() {
     }
     let visited = circle(3) + &on_t(&["ex:visits ; sh:class ex:C1 ; sh:minCount 1"]);
     assert_eq!(conforming(&visited).count("?t ex:visits [ a ex:C1 ]"), 30);
+}
+
+#[test]
+fn a_circle_closes_although_the_ways_back_name_no_class() {
+    for back in [ONE, "sh:maxCount 1"] {
+        let mut shapes = circle(3);
+        for at in 0..3 {
+            let inverse = format!("[ sh:inversePath ex:p{at} ] ; ");
+            shapes = shapes.replace(
+                &format!("{inverse}sh:class ex:C{at} ; {ONE}"),
+                &format!("{inverse}{back}"),
+            );
+        }
+        assert_no_warning(&shapes);
+        assert_eq!(
+            conforming(&shapes).count("?s ex:p0/ex:p1/ex:p2 [ a ex:C0 ]"),
+            30
+        );
+    }
+}
+
+#[test]
+fn several_ways_along_a_path_can_end_in_one_value() {
+    let data = conforming(&on_t(&[
+        "[ sh:alternativePath ( ( ex:p ex:n ) ( ex:q ex:n ) ) ] ; sh:maxCount 1",
+        "( ex:p ex:n ) ; sh:minCount 1",
+        "( ex:q ex:n ) ; sh:minCount 1",
+    ]));
+    assert_eq!(
+        data.select("SELECT DISTINCT * { ?s ex:p/ex:n ?o ; ex:q/ex:n ?o }")
+            .len(),
+        30
+    );
+    let data = conforming(&on_t(&[
+        "( ex:p ex:n ) ; sh:maxCount 1",
+        "ex:p ; sh:minCount 2 ; sh:property [ sh:path ex:n ; sh:minCount 1 ; sh:datatype xsd:date ]",
+    ]));
+    assert_eq!(data.count("?s ex:p/ex:n ?o"), 60);
 }
 
 #[test]

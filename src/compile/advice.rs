@@ -1,8 +1,9 @@
 //! Warnings about shapes that are met, but not as their author would expect. Each has a place.
 
 use oxrdf::vocab::rdf;
+use rustc_hash::FxHashSet;
 
-use super::solve::{Part, Solution};
+use super::solve::{Property, Solution};
 use super::theory::{Theory, bans};
 use crate::shacl::model::{Check, ShapeId, Step};
 use crate::shacl::notices::Notices;
@@ -25,31 +26,49 @@ pub fn advise(solution: &Solution, notices: &mut Notices) {
             [shapes.all[ban].span.clone()],
         );
     }
-    for part in solution.reached.iter().flat_map(|&id| &solution[id].parts) {
-        note_left_out(solution.theory, part, notices);
-    }
+    note_left_out(solution, notices);
     note_vacuous_branches(solution.theory, notices);
 }
 
-/// The optional properties that have values in no variant.
-fn note_left_out(theory: &Theory, part: &Part, notices: &mut Notices) {
-    let shapes = theory.shapes;
-    let properties = || part.variants.iter().flatten();
-    for property in properties() {
+/// The optional properties that no node of some types gets, in any blueprint or variant.
+fn note_left_out<'s>(solution: &'s Solution, notices: &mut Notices) {
+    let theory = solution.theory;
+    let properties = || {
+        let blueprints = solution.reached.iter().map(|&id| &solution[id]);
+        blueprints.flat_map(|blueprint| {
+            blueprint
+                .properties()
+                .map(|property| (&blueprint.types, property))
+        })
+    };
+    // Without types, only the shape tells one sort of node from another.
+    let sort = |types: &'s Vec<_>, property: &Property| {
+        (types, property.shape.filter(|_| types.is_empty()))
+    };
+    let filled: FxHashSet<_> = properties()
+        .filter(|(_, property)| !property.groups.is_empty())
+        .flat_map(|(types, property)| {
+            property
+                .steps
+                .iter()
+                .map(move |step| (sort(types, property), step))
+        })
+        .collect();
+    for (types, property) in properties() {
         let (Some(clash), Some(shape)) = (&property.left_out, property.shape) else {
             continue;
         };
-        let has_values =
-            properties().any(|other| other.steps == property.steps && !other.groups.is_empty());
-        // No one expects every node to be a class with instances.
-        let is_instances = property.steps[0] == Step::forward(rdf::TYPE).reversed();
-        let is_banned = || bans::of_predicate(theory, &property.steps[0].predicate).is_some();
-        if !has_values && !is_instances && !is_banned() {
+        let step = &property.steps[0];
+        let is_expected = filled.contains(&(sort(types, property), step))
+            // No one expects every node to be a class with instances.
+            || *step == Step::forward(rdf::TYPE).reversed()
+            || bans::of_predicate(theory, &step.predicate).is_some();
+        if !is_expected {
             notices.add(
                 "optional, and left out since no value can be found",
                 &clash.reason,
-                shapes.title(shape),
-                clash.places(shapes, shape),
+                theory.shapes.title(shape),
+                clash.places(theory.shapes, shape),
             );
         }
     }

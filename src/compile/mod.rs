@@ -11,6 +11,7 @@ mod layout;
 mod rounds;
 mod sample;
 mod solve;
+mod stand_ins;
 #[cfg(test)]
 mod tests;
 mod theory;
@@ -70,6 +71,7 @@ pub(crate) fn compile(
         dropped: IndexSet::new(),
     };
     let mut notices = Notices::default();
+    stand_ins::add(&mut compiler.translation.shapes, &mut notices);
     let mut best = compiler.candidate(&shapes, &mut notices)?;
     for _ in 0..REMEDY_ROUNDS {
         let wanted = compiler.translation.remedies_for(&best.broken);
@@ -172,25 +174,22 @@ impl Compiler<'_> {
         loop {
             let outcome = self.best_attempt();
             let mut clashes = failures_of(&outcome).iter().map(|failure| &*failure.clash);
-            if let Some(pattern) = clashes
-                .clone()
-                .find_map(|clash| self.unreadable_pattern(clash))
-            {
+            if let Some(pattern) = clashes.find_map(|clash| self.unreadable_pattern(clash)) {
                 let shape = &mut self.translation.shapes.all[pattern.shape];
                 shape.constraints.remove(pattern.position);
                 shape.is_partial = true;
             } else if let yielding @ [_, ..] = &self.yielding_translations(&outcome)[..] {
                 self.translation.withdraw(yielding);
-            } else if let Some((soft, clash)) =
-                clashes.find_map(|clash| Some((self.soft_shape(clash)?, clash)))
-            {
-                notices.add(
+            } else if let soft @ [_, ..] = &self.soft_shapes(failures_of(&outcome))[..] {
+                for &(soft, clash) in soft {
+                    notices.add(
                     "these shapes of severity Warning or Info clash with others, and are not met",
                     "validation will report them, but no violation",
                     self.translation.shapes.title(soft),
                     clash.places(&self.translation.shapes, soft),
                 );
-                self.dropped.insert(soft);
+                    self.dropped.insert(soft);
+                }
             } else if is_overwhelmed(&outcome) && self.translation.can_defer() {
                 self.translation.defer();
             } else {
@@ -246,11 +245,21 @@ impl Compiler<'_> {
         let shapes = &self.translation.shapes;
         let theory = Theory::new(shapes, self.options.fill, caution, &self.dropped);
         theory.values.prefer_languages(self.options.locales);
+        let mut rounds = Rounds::new(&theory, &self.existing);
+        let first = rounds.first().map_err(|failure| vec![failure])?;
+        // Something will give way and all be solved again, so a layout would be wasted.
+        if first
+            .impossible
+            .iter()
+            .any(|failure| self.may_give_way(&failure.clash))
+        {
+            return Err(first.impossible);
+        }
         let Settled {
             solution,
             plan,
             mut impossible,
-        } = Rounds::new(&theory, &self.existing).settle(self.options.on_impossible)?;
+        } = rounds.settle(first, self.options.on_impossible)?;
         if solution.reached.is_empty() && !impossible.is_empty() {
             for failure in &mut impossible {
                 failure.is_avoidable = false;
@@ -264,6 +273,28 @@ impl Compiler<'_> {
             advice,
             impossible,
         })
+    }
+
+    fn may_give_way(&self, clash: &Clash) -> bool {
+        let shapes = Vec::from_iter(clash.origins.iter().map(|origin| origin.shape));
+        self.unreadable_pattern(clash).is_some()
+            || self.translation.yielding(&shapes).is_some()
+            || self.soft_shape(clash).is_some()
+    }
+
+    /// A shape to drop for each clash that has one. Where two clashes share a constraint, dropping
+    /// for the first may settle the second.
+    fn soft_shapes<'f>(&self, failures: &'f [Failure]) -> Vec<(ShapeId, &'f Clash)> {
+        let mut found: Vec<(ShapeId, &Clash)> = Vec::new();
+        for clash in failures.iter().map(|failure| &*failure.clash) {
+            let is_apart = found
+                .iter()
+                .all(|(_, other)| !other.origins.iter().any(|id| clash.origins.contains(id)));
+            if is_apart && let Some(soft) = self.soft_shape(clash) {
+                found.push((soft, clash));
+            }
+        }
+        found
     }
 
     /// A pattern that cannot be read keeps an optional property out of the data, but not a whole

@@ -37,9 +37,16 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    pub fn settle(mut self, on_impossible: OnImpossible) -> Result<Settled<'a>, Vec<Failure>> {
-        let mut solution =
-            solve::solve(&mut self.solver, &self.strategy).map_err(|failure| vec![failure])?;
+    /// The solution of the shapes as they are.
+    pub fn first(&mut self) -> Result<Solution<'a>, Failure> {
+        solve::solve(&mut self.solver, &self.strategy)
+    }
+
+    pub fn settle(
+        mut self,
+        mut solution: Solution<'a>,
+        on_impossible: OnImpossible,
+    ) -> Result<Settled<'a>, Vec<Failure>> {
         self.impossible = solution.impossible.clone();
         let mut first_failure = None;
         loop {

@@ -35,9 +35,9 @@ fn with_theory<T>(shapes: &str, look: impl FnOnce(&Theory) -> T) -> T {
 fn solution(shapes: &str) -> String {
     with_theory(shapes, |theory| {
         let existing = Existing(None);
-        let settled = Rounds::new(theory, &existing)
-            .settle(OnImpossible::Refuse)
-            .unwrap();
+        let mut rounds = Rounds::new(theory, &existing);
+        let first = rounds.first().unwrap();
+        let settled = rounds.settle(first, OnImpossible::Refuse).unwrap();
         settled.solution.to_string()
     })
 }

@@ -25,10 +25,10 @@ pub fn exact_blueprints(solution: &Solution, links: &Links) -> IndexSet<Blueprin
     let balanced = links
         .iter()
         .filter(|link| link.mode == Mode::Balanced && link.group.source != Source::Ring);
-    reachable(balanced.map(|link| link.targets()[0]), |id| {
+    reachable(balanced.map(|link| link.targets[0]), |id| {
         let making = links
             .iter()
-            .filter(move |link| link.targets() == [id] && solution[id].is_owned());
+            .filter(move |link| link.targets == [id] && solution[id].is_owned());
         making.map(|link| link.owner)
     })
 }

@@ -7,6 +7,7 @@ use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Term};
 use rustc_hash::FxHashMap;
 
+use super::computed;
 use super::declarations::{Counting, amount, remark};
 use super::links::{Link, Mode};
 use super::matching::Matching;
@@ -16,7 +17,8 @@ use super::widening::Widening;
 use crate::compile::solve::{BlueprintId, Solution, Source};
 use crate::diagnostic::Span;
 use crate::plan::ast::{
-    self, Clause, Command, Commented, Create, Edge, Member, Plan, Selector, Statement, Token,
+    self, Before, Clause, Command, Commented, Create, Edge, Member, Nearby, Plan, Reach, Selector,
+    Statement, Token,
 };
 use crate::plan::expr::Expr;
 use crate::shacl::model::Step;
@@ -58,7 +60,7 @@ pub fn write(
         populations.descent.order.iter().copied().zip(0..).collect();
     let mut children = with_modes(&[Mode::Children]);
     children.sort_by_key(|link| position[&link.owner]);
-    let mut picks = with_modes(&[Mode::Shared, Mode::Balanced]);
+    let mut picks = with_modes(&[Mode::Shared, Mode::Balanced, Mode::Earlier]);
     picks.sort_by_key(|link| names.kinds.get_index_of(&link.owner));
     let mut writer = Writer {
         solution,
@@ -72,6 +74,11 @@ pub fn write(
         .iter()
         .map(|matching| Statement::Command(matched(matching, names)).into());
     section(plan, "Links that close a circle", closing.collect());
+    writer.sections(
+        plan,
+        "Links that follow others from",
+        &with_modes(&[Mode::Along]),
+    );
 }
 
 fn section(plan: &mut Plan, title: &str, mut items: Vec<Commented<Statement>>) {
@@ -118,7 +125,7 @@ impl Writer<'_> {
             Source::Existing(class, _) => self.with_kinds(link, &IndexSet::from([class.clone()])),
             _ => {
                 let targets = link
-                    .targets()
+                    .targets
                     .iter()
                     .map(|&target| self.widening.name(link, target))
                     .collect();
@@ -157,6 +164,7 @@ impl Writer<'_> {
         let owner = self.names.of(link.owner);
         let may_be_itself = self.may_be_itself(link, targets);
         let needs_variables = may_be_itself
+            || link.mode == Mode::Along
             || targets.len() > 1
             || targets.contains(&owner)
             || link.steps.iter().any(|step| step.predicate == rdf::TYPE);
@@ -184,6 +192,21 @@ impl Writer<'_> {
         pick.amount = Some(amount(link.amount, link.group.within, Counting::Picks));
         if link.mode == Mode::Balanced {
             pick.mode = ast::Mode::Even;
+        }
+        if link.mode == Mode::Earlier {
+            pick.shaping.before = Some(Before {
+                node: Expr::variable(OWNER),
+                branching: None,
+                depth: None,
+            });
+        }
+        if let Source::Along(path) = &link.group.source {
+            let reach = Reach::Along(computed::path(path));
+            pick.shaping.nearby = Some(Nearby {
+                node: Expr::variable(OWNER),
+                share: None,
+                reach,
+            });
         }
         if may_be_itself {
             pick.condition = Token::inequality(OWNER, TARGET);

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use oxrdf::vocab::rdf;
 use oxrdf::{NamedNode, Term};
 
+use super::computed;
 use super::names::{self, Names};
 use super::placement::{Branch, placed};
 use crate::compile::solve::{
@@ -260,9 +261,15 @@ impl<'l> Lines<'l> {
                 Expr::choice(nodes.iter().filter_map(Expr::term).collect()).into()
             }
             Source::Itself => Expr::call("id", []).into(),
-            Source::Nodes(_) | Source::Existing(..) | Source::Ring | Source::Matched => {
-                return None;
+            Source::Computed(computation) => computed::value(computation).into(),
+            Source::Numbered(first) => {
+                computed::number(&property.steps[0].predicate, *first).into()
             }
+            Source::Nodes(_)
+            | Source::Existing(..)
+            | Source::Ring
+            | Source::Matched
+            | Source::Along(_) => return None,
         };
         if value.mode != Mode::Global {
             let relations = property.relations.iter();

@@ -129,7 +129,7 @@ impl Walk<'_, '_> {
 
     fn wants_pool(&self, link: &Link) -> bool {
         let theory = self.solution.theory;
-        let targets = link.targets();
+        let targets = &link.targets;
         let types = &self.solution[targets[0]].types;
         self.exact.contains(&targets[0])
             || types.iter().any(|class| theory.census.contains_key(class))
@@ -140,8 +140,8 @@ impl Walk<'_, '_> {
 
 fn retry(solution: &Solution, links: &Links, root: BlueprintId, closing: usize) -> Retry {
     let closing = &links[closing];
-    let mut onward = links.from(closing.targets()[0]).iter();
-    let there = onward.find(|there| there.targets() == [closing.owner]);
+    let mut onward = links.from(closing.targets[0]).iter();
+    let there = onward.find(|there| there.targets == [closing.owner]);
     let out = &there.unwrap_or(closing).steps[0];
     let back = &closing.steps[0];
     let mut coinciding = Vec::new();
@@ -158,7 +158,7 @@ fn retry(solution: &Solution, links: &Links, root: BlueprintId, closing: usize) 
         changes: vec![
             Change::Coincide(coinciding),
             Change::Postpone(solution[root].types.clone()),
-            Change::Cut(back.predicate.clone()),
+            Change::Cut(vec![back.predicate.clone()]),
         ],
         ..Retry::at(solution, closing, CIRCLE)
     }

@@ -53,7 +53,7 @@ pub fn find(
         }
         for link in links.from(id) {
             if link.mode == Mode::Children && link.branch.is_none() {
-                let made = from_parents.entry(link.targets()[0]).or_default();
+                let made = from_parents.entry(link.targets[0]).or_default();
                 *made = made.saturating_add(total.saturating_mul(link.amount.least()));
             }
         }
@@ -67,7 +67,7 @@ fn needs(solution: &Solution, links: &Links, descent: &Descent) -> FxHashMap<Blu
     let mut needs: FxHashMap<BlueprintId, u64> = FxHashMap::default();
     for link in links.iter() {
         let picks = link.mode == Mode::Shared || link.group.source == Source::Ring;
-        let Some(&target) = link.targets().first().filter(|_| picks) else {
+        let Some(&target) = link.targets.first().filter(|_| picks) else {
             continue;
         };
         let least = link.group.within.least;

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut, Range};
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::placement::{Branch, placed};
@@ -14,6 +15,10 @@ pub struct Link<'s> {
     pub steps: &'s [Step],
     pub shape: Option<ShapeId>,
     pub group: &'s Group,
+    /// The blueprints that it makes or picks nodes of.
+    pub targets: Vec<BlueprintId>,
+    /// No other blueprints would do.
+    pub is_exact: bool,
     pub amount: Amount,
     pub mode: Mode,
 }
@@ -28,17 +33,12 @@ pub enum Mode {
     Balanced,
     /// One end of a link at which a circle was cut.
     Matched,
+    /// It picks from the earlier nodes of its own blueprint.
+    Earlier,
+    /// It leads where other links lead.
+    Along,
     /// Optional, and it would lead on for ever.
     Dropped,
-}
-
-impl Link<'_> {
-    pub fn targets(&self) -> &[BlueprintId] {
-        match &self.group.source {
-            Source::Ring => std::slice::from_ref(&self.owner),
-            source => source.blueprints(),
-        }
-    }
 }
 
 /// Those of one owner stand together.
@@ -66,6 +66,12 @@ impl<'s> Links<'s> {
                         steps: &property.steps,
                         shape: property.shape,
                         group,
+                        targets: match &group.source {
+                            Source::Ring => vec![owner],
+                            Source::Along(path) => ends_of(solution, owner, path),
+                            source => source.blueprints().to_vec(),
+                        },
+                        is_exact: group.is_exact,
                         amount: group.amount(solution.theory.fill),
                         mode: first_mode(solution, &group.source),
                     });
@@ -78,6 +84,10 @@ impl<'s> Links<'s> {
 
     pub fn iter(&self) -> impl Iterator<Item = &Link<'s>> {
         self.all.iter()
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
     }
 
     pub fn positions(&self, owner: BlueprintId) -> Range<usize> {
@@ -103,11 +113,42 @@ impl IndexMut<usize> for Links<'_> {
     }
 }
 
+/// The blueprints whose nodes a path can lead to, by links that are made at either of their ends.
+fn ends_of(solution: &Solution, start: BlueprintId, path: &[Step]) -> Vec<BlueprintId> {
+    let linked = |id: BlueprintId, step: &Step| -> Vec<BlueprintId> {
+        let properties = solution[id]
+            .properties()
+            .filter(|property| property.steps.contains(step));
+        let groups = properties.flat_map(|property| &property.groups);
+        groups
+            .flat_map(|group| group.source.blueprints())
+            .copied()
+            .collect()
+    };
+    let mut ends = IndexSet::from([start]);
+    for step in path {
+        let mut next: IndexSet<BlueprintId> =
+            ends.iter().flat_map(|&id| linked(id, step)).collect();
+        let links_here = |&&id: &&BlueprintId| {
+            linked(id, &step.reversed())
+                .iter()
+                .any(|end| ends.contains(end))
+        };
+        next.extend(solution.reached.iter().filter(links_here));
+        ends = next;
+    }
+    ends.into_iter().collect()
+}
+
 fn is_link(property: &Property, group: &Group) -> bool {
     match group.source {
-        Source::Itself => false,
+        Source::Itself | Source::Computed(_) | Source::Numbered(_) => false,
         Source::Terms(..) | Source::Chosen(_) => property.steps[0].is_inverse,
-        Source::Nodes(_) | Source::Existing(..) | Source::Ring | Source::Matched => true,
+        Source::Nodes(_)
+        | Source::Existing(..)
+        | Source::Ring
+        | Source::Matched
+        | Source::Along(_) => true,
     }
 }
 
@@ -116,6 +157,7 @@ fn first_mode(solution: &Solution, source: &Source) -> Mode {
         Source::Nodes(targets) if solution[targets[0]].incoming.bounds.least > 1 => Mode::Balanced,
         Source::Ring => Mode::Balanced,
         Source::Matched => Mode::Matched,
+        Source::Along(_) => Mode::Along,
         _ => Mode::Shared,
     }
 }

@@ -3,8 +3,10 @@
 //! `populations` decides how many nodes there are and which links make them, `names` what they are
 //! called, and `declarations` and `commands` write that down.
 
+mod acyclic;
 mod balance;
 mod commands;
+mod computed;
 mod declarations;
 mod descent;
 mod floors;

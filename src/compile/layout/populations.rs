@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::acyclic;
 use super::balance::{self, Unit};
 use super::descent::{self, Descent};
 use super::floors;
@@ -25,6 +26,7 @@ impl<'s> Populations<'s> {
         let mut links = Links::of(solution);
         let exact = balance::exact_blueprints(solution, &links);
         let descent = descent::decide(solution, &mut links, &exact)?;
+        acyclic::restrict(solution, &mut links)?;
         let bounds = floors::find(solution, &links, &descent);
         let unit = balance::find_unit(solution, &mut links, &descent, &exact, &bounds)?;
         Ok(Self {
@@ -69,7 +71,7 @@ impl<'s> Populations<'s> {
         if self
             .links
             .iter()
-            .any(|link| link.mode == Mode::Children && link.targets() == [id])
+            .any(|link| link.mode == Mode::Children && link.targets == [id])
         {
             return None;
         }

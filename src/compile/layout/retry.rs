@@ -28,10 +28,10 @@ impl Retry {
             }
             _ => false,
         };
-        let ends = link.targets().iter().chain([&link.owner]);
+        let ends = link.targets.iter().chain([&link.owner]);
         let counts = ends.flat_map(|&end| solution[end].facts.origins(solution.theory, is_count));
         let clash = Clash::limit(reason, counts).below(&link.steps[0]);
-        let ends = link.targets().iter().chain([&link.owner]);
+        let ends = link.targets.iter().chain([&link.owner]);
         let typed = ends
             .map(|&end| &solution[end].types)
             .find(|types| !types.is_empty());

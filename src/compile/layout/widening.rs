@@ -37,7 +37,7 @@ impl<'w> Widening<'w> {
 
     /// A class if there is one that suits, and else the target's own kind.
     pub fn name(&mut self, link: &Link, target: BlueprintId) -> NamedNode {
-        if link.mode != Mode::Shared || link.group.is_exact {
+        if link.mode != Mode::Shared || link.is_exact {
             return self.names.of(target);
         }
         let theory = self.solution.theory;

@@ -78,7 +78,7 @@ impl Blueprint {
     /// `None` where that depends on the formula's meaning.
     fn meets(&self, theory: &Theory, formula: Formula, claim: &Claim) -> Option<bool> {
         Some(match claim {
-            _ if self.facts.holds(formula) => true,
+            _ if self.facts.holds(formula) || self.facts.make_redundant(theory, formula) => true,
             Claim::Instance(_) => !formula.is_positive() && !self.facts.holds(!formula),
             Claim::Test(test, _) => self.identity.passes(test) == Some(formula.is_positive()),
             Claim::AtLeast(_, route, ..) if *route == Route::forward(rdf::TYPE) => {
@@ -171,6 +171,38 @@ pub enum Source {
     /// The nodes that wait for the other end of this link, where a circle has been cut.
     Matched,
     Itself,
+    /// The one node that these steps lead to.
+    Along(Vec<Step>),
+    Computed(Computation),
+    /// The children of each parent count up from this number.
+    Numbered(i128),
+}
+
+/// A value that follows from those at the end of a path.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Computation {
+    pub path: Vec<Step>,
+    pub total: Total,
+    pub shift: Option<Shift>,
+}
+
+/// What makes one value of those at the end of a path.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Total {
+    /// There is just one.
+    Value,
+    Min,
+    Max,
+    Count,
+    Sum,
+}
+
+/// A drawn distance, of at least this much.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shift {
+    More(u64),
+    DaysLater(u64),
+    DaysEarlier(u64),
 }
 
 impl Source {
@@ -197,7 +229,7 @@ impl Source {
             Self::Existing(_, count) => *count,
             Self::Chosen(nodes) => nodes.len() as u64,
             Self::Nodes(_) | Self::Ring | Self::Matched => PLENTY,
-            Self::Itself => 1,
+            Self::Itself | Self::Along(_) | Self::Computed(_) | Self::Numbered(_) => 1,
         }
     }
 }

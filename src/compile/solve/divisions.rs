@@ -44,25 +44,15 @@ impl Sides {
         })
     }
 
-    fn right_predicate(&self) -> &NamedNode {
-        &self.routes[RIGHT]
-            .as_step()
-            .expect("the right side is a predicate")
-            .predicate
+    /// The last predicate of the right side. For the pairs of Core, that is all of it.
+    fn right_predicate(&self) -> NamedNode {
+        let last = self.routes[RIGHT].steps().pop();
+        last.expect("a route has a step").predicate
     }
 }
 
 /// The ways to meet the constraint, or to break it if it is negated, the best first.
-pub fn ways(
-    theory: &Theory,
-    sides: &Sides,
-    properties: &[Property],
-    orders: &[Order],
-) -> Vec<Formula> {
-    let samples = sides.at.map(|at| match at {
-        Some(at) => samples(theory, properties, orders, at),
-        None => Vec::new(),
-    });
+pub fn ways(theory: &Theory, sides: &Sides, samples: [Vec<Term>; 2]) -> Vec<Formula> {
     let mut values: IndexSet<Term> = samples.iter().flatten().cloned().collect();
     let usual = [
         Literal::from(1),
@@ -95,7 +85,8 @@ pub fn ways(
         .collect()
 }
 
-fn samples(theory: &Theory, properties: &[Property], orders: &[Order], at: usize) -> Vec<Term> {
+/// Some values of one property.
+pub fn samples(theory: &Theory, properties: &[Property], orders: &[Order], at: usize) -> Vec<Term> {
     let mut found = IndexSet::new();
     for group in &properties[at].groups {
         for tests in group.source.alternatives() {
@@ -136,6 +127,8 @@ struct Pivot<'p> {
     bounds: [Test; 2],
     /// How many samples the bounds leave each side, the fewer first.
     room: [usize; 2],
+    /// Both sides can have the value, and so probably others near it.
+    is_shared: bool,
 }
 
 impl Division<'_> {
@@ -163,7 +156,7 @@ impl Division<'_> {
     /// Another constraint between the same sides.
     fn restated(&self, pair: Pair) -> Formula {
         let left = self.sides.routes[LEFT].clone();
-        let right = self.sides.right_predicate().clone();
+        let right = self.sides.right_predicate();
         self.formulas
             .add(Claim::Pair(pair, Some(left), right, self.sides.origin))
     }
@@ -270,7 +263,7 @@ impl Division<'_> {
                 pivots.extend(self.pivots_at(literal));
             }
         }
-        pivots.sort_by_key(|pivot| Reverse(pivot.room));
+        pivots.sort_by_key(|pivot| Reverse((pivot.room[0], pivot.is_shared, pivot.room[1])));
         // The samples may all be of a sort that does not work, so each other sort gets a try too.
         let mut tries: FxHashMap<NamedNodeRef, usize> = FxHashMap::default();
         let mut kept = Vec::new();
@@ -312,6 +305,10 @@ impl Division<'_> {
                 datatype: value.datatype(),
                 bounds,
                 room,
+                is_shared: self
+                    .samples
+                    .iter()
+                    .all(|side| side.contains(&value.clone().into())),
             }
         };
         including.iter().map(pivot).collect()

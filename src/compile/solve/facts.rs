@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::clash::Clash;
-use crate::compile::theory::{Claim, Formula, Marker, Meaning, Origin, TRUE, Theory};
+use crate::compile::theory::{Claim, Formula, Marker, Meaning, Method, Origin, TRUE, Theory};
 use crate::domain::Tests;
 use crate::shacl::model::{Step, Test};
 
@@ -83,6 +83,46 @@ impl Facts {
             }
         }
         Ok(tests)
+    }
+
+    /// The facts, and what the open choices may add to them.
+    pub fn possible(&self, theory: &Theory) -> impl Iterator<Item = Formula> {
+        self.held
+            .iter()
+            .copied()
+            .chain(theory.unfolded_up_to_classes(&self.open))
+    }
+
+    /// Whether the formula is one of the compiler's own, and adds nothing to what the shapes say.
+    /// Such a fact must not set a node apart, or a class would get a second population.
+    pub fn make_redundant(&self, theory: &Theory, formula: Formula) -> bool {
+        match &*theory.claim(formula) {
+            Claim::Marker(Marker::Drawn(predicate)) => !self.possible(theory).any(|fact| {
+                let claim = theory.claim(fact);
+                matches!(*claim, Claim::Relation(..))
+                    && claim.steps().contains(&Step::forward(predicate.clone()))
+            }),
+            Claim::Marker(Marker::Meets(relation, Method::Avoid)) => {
+                !self.possible(theory).any(|fact| fact == *relation)
+            }
+            Claim::AtLeast(count, route, counted, None) => {
+                self.claims(theory).any(|(held, claim)| {
+                    let Claim::AtLeast(own_count, own_route, own_counted, Some(_)) = &*claim else {
+                        return false;
+                    };
+                    let is_as_strict = if formula.is_positive() {
+                        own_count >= count
+                    } else {
+                        own_count <= count
+                    };
+                    held.is_positive() == formula.is_positive()
+                        && own_route == route
+                        && is_as_strict
+                        && say_the_same(theory, *own_counted, *counted)
+                })
+            }
+            _ => false,
+        }
     }
 
     pub fn assume(&mut self, theory: &Theory, formulas: &[Formula]) -> Result<(), Clash> {
@@ -161,5 +201,14 @@ impl Facts {
             _ => CONTRADICTION.into(),
         };
         Clash::new(reason, origins)
+    }
+}
+
+fn say_the_same(theory: &Theory, a: Formula, b: Formula) -> bool {
+    match (&*theory.claim(a), &*theory.claim(b)) {
+        (Claim::Test(first, _), Claim::Test(second, _)) => {
+            first == second && a.is_positive() == b.is_positive()
+        }
+        _ => a == b,
     }
 }

@@ -141,11 +141,13 @@ impl Key {
         for (held, claim) in facts.claims(theory) {
             let is_distinctive = match &*claim {
                 Claim::Marker(Marker::Given(step, _)) => steps.contains(step),
-                Claim::Marker(Marker::Apart(..) | Marker::Depth(..)) => true,
+                Claim::Marker(
+                    Marker::Apart(..) | Marker::Depth(..) | Marker::Meets(..) | Marker::Drawn(_),
+                ) => true,
                 Claim::Instance(_) => false,
                 _ => theory.is_atom(held),
             };
-            if is_distinctive {
+            if is_distinctive && !facts.make_redundant(theory, held) {
                 distinctive.push(held);
             }
         }

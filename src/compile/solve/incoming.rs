@@ -21,27 +21,38 @@ pub struct Completion {
 
 /// `None` unless there is just one giver, and it is too few.
 pub fn completion(theory: &Theory, facts: &Facts) -> Option<Completion> {
-    let has_one_giver = facts
-        .affirmed(theory)
-        .any(|claim| matches!(*claim, Claim::Marker(Marker::Given(_, Givers::One))));
-    if !has_one_giver || facts.tests(theory).ok()?.listed().is_some() {
+    let givers = facts.affirmed(theory).find_map(|claim| match *claim {
+        Claim::Marker(Marker::Given(_, givers @ (Givers::One | Givers::Extra))) => Some(givers),
+        _ => None,
+    })?;
+    if facts.tests(theory).ok()?.listed().is_some() {
         return None;
     }
     let [step] = &facts.given_steps(theory)[..] else {
         return None;
     };
     let mut rest = Demands::of_step(theory, facts, step);
-    let qualified = rest.quotas.values().skip(1).map(|quota| quota.bounds.least);
-    if qualified.sum::<u64>().max(rest.total().least) <= 1 || rest.check_counts().is_err() {
+    let mut needed: u64 = rest
+        .quotas
+        .values()
+        .skip(1)
+        .map(|quota| quota.bounds.least)
+        .sum();
+    if givers == Givers::Extra {
+        needed += 1;
+    }
+    if needed.max(rest.total().least) <= 1
+        || rest.check_counts().is_err()
+        || rest.total().most == Some(0)
+    {
         return None;
     }
     // The giver counts towards the total, and towards the first other quota that needs a value.
-    let served = rest
-        .narrowest_first()
-        .find(|&quota| rest.quotas[quota].bounds.least > 0)?;
+    let mut quotas = rest.narrowest_first();
+    let served = quotas.find(|&quota| givers == Givers::One && rest.quotas[quota].bounds.least > 0);
     let mut of_giver = rest.of_each.clone();
     for (position, (&counted, quota)) in rest.quotas.iter_mut().enumerate() {
-        if position == served || counted == TRUE {
+        if Some(position) == served || counted == TRUE {
             of_giver.push(counted);
             quota.bounds.least = quota.bounds.least.saturating_sub(1);
             quota.bounds.most = quota.bounds.most.map(|most| most - 1);

@@ -27,6 +27,7 @@ mod parts;
 mod print;
 mod properties;
 mod property;
+mod relations;
 mod roots;
 mod search;
 mod sharing;
@@ -35,7 +36,9 @@ mod solver;
 mod strategy;
 mod types;
 
-pub use blueprint::{Amount, Blueprint, BlueprintId, Group, Identity, Part, Property, Source};
+pub use blueprint::{
+    Amount, Blueprint, BlueprintId, Computation, Group, Identity, Property, Shift, Source, Total,
+};
 pub use clash::{Clash, Failure};
 pub use existing::Existing;
 pub use roots::solve;

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use oxrdf::NamedNode;
 use oxrdf::vocab::xsd;
 
-use super::blueprint::{Property, Source};
+use super::blueprint::{Group, Property, Source};
 use super::clash::{Clash, Wanted};
 use super::divisions::{self, Sides};
 use super::facts::Facts;
@@ -73,7 +73,11 @@ impl Pairs<'_> {
     fn settle(&mut self, sides: &Sides) -> Result<(), Clash> {
         if self.relate(sides)? == Outcome::ToBeDivided {
             let formulas = &self.theory.formulas;
-            let branches = divisions::ways(self.theory, sides, self.properties, &self.orders);
+            let samples = sides.at.map(|at| match at {
+                Some(at) => divisions::samples(self.theory, self.properties, &self.orders, at),
+                None => Vec::new(),
+            });
+            let branches = divisions::ways(self.theory, sides, samples);
             let choice = formulas.add(Claim::First(branches, sides.origin));
             return Err(
                 Wanted::Here(formulas.all([self.settled(sides, Stage::Done), choice])).into(),
@@ -242,8 +246,7 @@ impl Pairs<'_> {
         if !sources(a).any(|first| sources(b).any(|second| may_share(first, second))) {
             return Outcome::Met;
         }
-        let is_line =
-            |source: &Source| matches!(source, Source::Terms(all, _) if !all[0].is_unique);
+        let is_line = |source: &Source| matches!(source, Source::Terms(..));
         let are_forward = [a, b]
             .iter()
             .all(|&side| !self.properties[side].steps[0].is_inverse);
@@ -268,9 +271,15 @@ impl Pairs<'_> {
             .sum();
         let mut groups = self.properties[own].groups.iter();
         // What an order leaves of a range may be too little to avoid anything in.
-        groups.all(|group| group.capacity >= group.amount(fill).most() + taken)
-            && self.properties[own].room.is_none()
-            && !self.depends_on(other, own)
+        let has_room = |group: &Group| {
+            let is_unique = group
+                .source
+                .alternatives()
+                .iter()
+                .any(|tests| tests.is_unique);
+            !is_unique && group.capacity >= group.amount(fill).most() + taken
+        };
+        groups.all(has_room) && self.properties[own].room.is_none() && !self.depends_on(other, own)
     }
 
     /// Whether drawing `from` already needs the values of `on`.

@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::blueprint::{BlueprintId, Identity, Property, Source};
+use super::blueprint::{BlueprintId, Computation, Identity, Property, Source};
 use super::solution::Solution;
 use crate::compile::theory::{Bounds, show_step, show_test};
 use crate::domain::Tests;
+use crate::shacl::model::Step;
 
 impl Display for Solution<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -108,6 +109,12 @@ fn counts(bounds: Bounds) -> String {
 
 fn source(solution: &Solution, source: &Source) -> String {
     let prefixes = &solution.theory.shapes.prefixes;
+    let show_path = |path: &[Step]| {
+        let steps = path
+            .iter()
+            .map(|step| show_step(solution.theory.shapes, step));
+        steps.collect::<Vec<_>>().join("/")
+    };
     let options: Vec<String> = match source {
         Source::Terms(alternatives, _) => alternatives
             .iter()
@@ -119,6 +126,16 @@ fn source(solution: &Solution, source: &Source) -> String {
         Source::Ring => vec!["ring".into()],
         Source::Matched => vec!["matched".into()],
         Source::Itself => vec!["itself".into()],
+        Source::Along(path) => vec![format!("along {}", show_path(path))],
+        Source::Computed(Computation { path, total, shift }) => {
+            let shift = shift.iter().map(|shift| format!(" {shift:?}"));
+            vec![format!(
+                "{total:?} of {}{}",
+                show_path(path),
+                shift.collect::<String>()
+            )]
+        }
+        Source::Numbered(first) => vec![format!("numbered from {first}")],
     };
     options.join(" | ")
 }

@@ -11,7 +11,7 @@ use super::clash::Clash;
 use super::demands::Demands;
 use super::facts::Facts;
 use super::goals::Subject;
-use super::{incoming, languages, lists, pairs, property, sharing, types};
+use super::{incoming, languages, lists, pairs, property, relations, sharing, types};
 use crate::compile::theory::{Claim, Marker};
 use crate::shacl::model::Step;
 
@@ -49,6 +49,7 @@ pub fn solve(
     }
     languages::settle(theory, facts, &properties)?;
     pairs::settle(theory, &subject.blueprint().types, facts, &mut properties)?;
+    relations::settle(subject, facts, &mut properties)?;
     Ok(properties)
 }
 
@@ -131,8 +132,9 @@ fn of_steps(
         if let Some(end) = sharing::loose_end(subject, step, &demands) {
             return Ok(end);
         }
-        if lists::continues(subject.theory, step, &demands) {
-            return lists::solve(subject, step, &demands).map_err(|clash| clash.caused_by(steps));
+        if let Some(deepest) = lists::deepest(subject.theory, facts, step, &demands) {
+            return lists::solve(subject, step, &demands, deepest)
+                .map_err(|clash| clash.caused_by(steps));
         }
     }
     property::solve(subject, steps, &demands).map_err(|clash| clash.caused_by(steps))

@@ -55,8 +55,10 @@ fn base_goal(subject: &mut Subject, steps: &[Step], demands: &Demands) -> Vec<Fo
     for back in steps.iter().map(Step::reversed) {
         goal.push(theory.implied_by(&back));
         if !back.is_inverse || theory.known_steps.contains(&back) {
-            let is_completed = subject.goals.strategy().completed.contains(&back);
-            let givers = if is_completed {
+            let unqualified = theory.formulas.marker(Marker::Unqualified(back.reversed()));
+            let givers = if subject.blueprint().facts.holds(unqualified) {
+                Givers::Extra
+            } else if subject.goals.strategy().completed.contains(&back) {
                 Givers::One
             } else {
                 Givers::Any
@@ -286,9 +288,28 @@ fn check_incoming(subject: &Subject, step: &Step, sources: &[Source]) -> Result<
         return Ok(());
     }
     let formulas = &subject.theory.formulas;
-    let either = vec![
-        formulas.all(unmet),
-        formulas.none(&Route::Step(step.clone()), None),
-    ];
-    Err(Wanted::OfIdentity(formulas.first(either, None)).into())
+    let values = sources.iter().flat_map(Source::blueprints);
+    let claims: Vec<_> = values
+        .flat_map(|&id| subject.goals.blueprint(id).facts.affirmed(subject.theory))
+        .collect();
+    let early = formulas.marker(Marker::Early);
+    let mut ways = Vec::new();
+    // A value that needs some node of another sort to link to it had better make that node.
+    let is_qualified = |claim: &Claim| match claim {
+        Claim::AtLeast(_, Route::Step(back), counted, _) => {
+            *back == step.reversed() && unmet.contains(counted)
+        }
+        _ => false,
+    };
+    // What a relation asks of others has no origin of its own.
+    let relation = claims
+        .iter()
+        .find(|claim| matches!(***claim, Claim::Relation(..)));
+    if relation.is_none() && claims.iter().any(|claim| is_qualified(claim)) {
+        ways.push(formulas.all([formulas.marker(Marker::Unqualified(step.clone())), early]));
+    }
+    ways.push(formulas.all(unmet.iter().copied().chain([early])));
+    ways.push(formulas.none(&Route::Step(step.clone()), None));
+    let origin = relation.and_then(|claim| claim.origin());
+    Err(Wanted::OfIdentity(formulas.first(ways, origin)).into())
 }

@@ -125,8 +125,13 @@ impl<'s, 'a> Roots<'s, 'a> {
                         if !of_values.contains(&id)
                             && !self.solver.strategy().postponed.contains(class) =>
                     {
-                        // Another class may yet bring instances with it. If none does, it fails again later.
-                        self.add_population(class, id).ok();
+                        // Another class may yet bring instances with it. If none does, it fails again
+                        // later, unless it has used up the search: then the blame would fall on others.
+                        if let Err(failure) = self.add_population(class, id)
+                            && self.solver.budget().is_used_up()
+                        {
+                            return Err(failure);
+                        }
                     }
                     _ => {}
                 }
@@ -218,7 +223,13 @@ impl<'s, 'a> Roots<'s, 'a> {
         {
             return Ok(());
         }
-        self.add(instance, shape)
+        let shapes = self.theory.shapes;
+        self.add(instance, shape).map_err(|mut failure| {
+            if shapes.all[shape].target_classes().count() > 1 {
+                failure.subject = format!("the shapes of {}", shapes.prefixes.iri(class));
+            }
+            failure
+        })
     }
 
     fn add_counted_classes(&mut self) -> Result<(), Failure> {

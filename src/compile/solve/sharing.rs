@@ -216,10 +216,10 @@ pub fn ring(subject: &Subject, facts: &Facts, step: &Step, out: &Demands) -> Opt
     ))
 }
 
-/// One end of a required and bounded link at which a circle has been cut.
+/// One end of a bounded link at which a circle has been cut.
 pub fn loose_end(subject: &Subject, step: &Step, demands: &Demands) -> Option<Property> {
-    let count = demands.total().least;
-    let is_plain = !demands.is_qualified() && count > 0 && demands.total().most? >= count;
+    let count = demands.total().least.max(1);
+    let is_plain = !demands.is_qualified() && demands.total().most? >= count;
     if !is_plain || !subject.goals.strategy().cuts.contains(&step.predicate) {
         return None;
     }

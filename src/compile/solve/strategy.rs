@@ -27,7 +27,7 @@ pub struct Strategy {
 pub enum Change {
     Coincide(Vec<[Step; 2]>),
     Postpone(Vec<NamedNode>),
-    Cut(NamedNode),
+    Cut(Vec<NamedNode>),
     Complete(Step),
     /// Only for `--skip-impossible`.
     Exclude(Vec<NamedNode>),
@@ -42,10 +42,10 @@ impl Strategy {
             Change::Postpone(classes) => changed.postponed.extend(classes),
             Change::Complete(step) => changed.completed.extend([step]),
             Change::Exclude(classes) => changed.excluded.extend(classes),
-            Change::Cut(predicate) if self.cuts.contains(&predicate) => {}
+            Change::Cut(predicates) if predicates.iter().all(|cut| self.cuts.contains(cut)) => {}
             // The other changes did not close this circle, and would be in the way of the cut.
-            Change::Cut(predicate) => {
-                changed.cuts.insert(predicate);
+            Change::Cut(predicates) => {
+                changed.cuts.extend(predicates);
                 changed.coinciding.clear();
                 changed.postponed.clear();
             }

@@ -3,8 +3,8 @@
 //! Such a shape fails for a focus node just because it is one. Its author wants no such nodes, so
 //! it is no fault of the shapes that there can be none.
 
-use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, Term};
 
 use super::formula::{Claim, Formula, TRUE};
 use super::route::Route;
@@ -20,6 +20,10 @@ pub fn of_predicate(theory: &Theory, predicate: &NamedNode) -> Option<ShapeId> {
                 Claim::AtLeast(1, Route::Step(own), counted, _) if own == step => {
                     Some(formula.is_positive() && is_trivial(theory, *counted))
                 }
+                Claim::AtLeast(1, Route::Either(..), ..) if formula.is_positive() => None,
+                Claim::Closed(allowed, _) => {
+                    Some(!formula.is_positive() && !step.is_inverse && !allowed.contains(predicate))
+                }
                 _ => by_itself(formula, claim),
             })
         };
@@ -30,8 +34,20 @@ pub fn of_predicate(theory: &Theory, predicate: &NamedNode) -> Option<ShapeId> {
 /// The shape that forbids nodes to have this very class as their type. If it is only abstract, they
 /// may still have a class below it.
 pub fn of_class(theory: &Theory, class: &NamedNode) -> Option<ShapeId> {
+    of_instances(theory, class, class.clone().into())
+}
+
+/// The shape that forbids the instances of any class below this one.
+pub fn of_subclasses(theory: &Theory, class: &NamedNode) -> Option<ShapeId> {
+    of_instances(
+        theory,
+        class,
+        NamedNode::new_unchecked("urn:graphplan:subclass").into(),
+    )
+}
+
+fn of_instances(theory: &Theory, class: &NamedNode, own_type: Term) -> Option<ShapeId> {
     let ancestry = theory.ancestry(class);
-    let term = class.clone().into();
     let is_broken = |&id: &ShapeId| {
         theory.follows(!theory.targeted(&[id]), &|formula, claim| match claim {
             Claim::Instance(own) => Some(formula.is_positive() && ancestry.contains(own)),
@@ -39,7 +55,7 @@ pub fn of_class(theory: &Theory, class: &NamedNode) -> Option<ShapeId> {
                 // A list of other types that the node should have is a clash, not a ban.
                 let is_named = theory.follows(*counted, &|part, claim| match claim {
                     Claim::Test(Test::In(listed), _) if part.is_positive() => {
-                        Some(listed.contains(&term))
+                        Some(listed.contains(&own_type))
                     }
                     _ => by_itself(part, claim),
                 });
@@ -51,7 +67,11 @@ pub fn of_class(theory: &Theory, class: &NamedNode) -> Option<ShapeId> {
     let targeting = ancestry
         .iter()
         .filter_map(|class| theory.by_class.get(class));
-    targeting.flatten().copied().find(is_broken)
+    let of_types = theory.by_step.get(&Step::forward(rdf::TYPE).reversed());
+    let refuses_type =
+        |&id: &ShapeId| theory.term_meets(&own_type, theory.targeted(&[id])) == Some(false);
+    let own = targeting.flatten().copied().find(is_broken);
+    own.or_else(|| of_types?.iter().copied().find(refuses_type))
 }
 
 fn is_trivial(theory: &Theory, formula: Formula) -> bool {

@@ -182,7 +182,9 @@ impl Theory<'_> {
             Check::FirstOf(_) => of_each(formulas.first(members, origin)),
             // Their translations are constraints of their own.
             Check::Sparql(_) | Check::List(_) => TRUE,
-            Check::Relation(_) => formulas.never(origin),
+            Check::Relation(relation) => {
+                of_each(formulas.add(Claim::Relation(relation.clone(), origin)))
+            }
             Check::Xone(_) => of_each(self.exactly_one(&members, origin)),
             Check::Closed(ignored) => of_each(self.closed(shape, ignored, origin)),
         }

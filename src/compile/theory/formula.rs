@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::route::Route;
 pub use crate::shacl::model::ConstraintId;
-use crate::shacl::model::{Pair, ShapeId, Step, Test};
+use crate::shacl::model::{Pair, Path, Relation, ShapeId, Step, Test};
 
 /// A [`Claim`], or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -56,6 +56,8 @@ pub enum Claim {
     UniqueLang(Route, Origin),
     /// With the predicates that are allowed.
     Closed(Vec<NamedNode>, Origin),
+    /// What a SPARQL constraint asks beyond Core. Its negation cannot be met.
+    Relation(Relation, Origin),
     Marker(Marker),
 }
 
@@ -70,6 +72,8 @@ pub enum Marker {
     Apart(usize, usize),
     /// Nodes that link to this one are values of this step.
     Given(Step, Givers),
+    /// The values of this step make whatever further links to themselves they need.
+    Unqualified(Step),
     /// The values of one of these steps are best taken from those of the other.
     Overlap([Step; 2]),
     /// The two steps have the same values.
@@ -78,8 +82,28 @@ pub enum Marker {
     Among([Step; 2]),
     /// The node is this many links down a list.
     Depth(Step, u8),
+    /// The choice that this stands in must be made together with those about what the node is.
+    Early,
+    /// The relation is met by this method.
+    Meets(Formula, Method),
+    /// The values of the predicate follow from no others.
+    Drawn(NamedNode),
     /// The formula has been restated in simpler ones, up to this stage.
     Settled(Formula, Stage),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Method {
+    /// That side of a comparison is computed from the other.
+    ComputeLeft,
+    ComputeRight,
+    /// A key counts the children of each parent.
+    Number,
+    /// Other facts make it hold.
+    Restrict,
+    /// It has nothing to compare. A node that a restricted relation leads to must meet the same
+    /// relation in this way, or each would restrict a further one for ever.
+    Avoid,
 }
 
 /// The nodes that link to a node.
@@ -91,6 +115,8 @@ pub enum Givers {
     Of(u32),
     /// There is just one. If the step needs more values, the node makes those itself.
     One,
+    /// The same, and it does not count towards any qualified minimum.
+    Extra,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -134,7 +160,8 @@ impl Claim {
     /// The steps from the node whose values it is directly about.
     pub fn steps(&self) -> Vec<Step> {
         match self {
-            Self::AtLeast(_, Route::Step(step), ..) | Self::Marker(Marker::Mention(step, _)) => {
+            Self::AtLeast(_, Route::Step(step), ..)
+            | Self::Marker(Marker::Mention(step, _) | Marker::Unqualified(step)) => {
                 vec![step.clone()]
             }
             Self::Marker(
@@ -145,6 +172,15 @@ impl Claim {
                 let mut steps: Vec<Step> = route.iter().flat_map(Route::first_steps).collect();
                 steps.push(Step::forward(other.clone()));
                 steps
+            }
+            Self::Relation(Relation::Acyclic(predicate), _) => {
+                vec![Step::forward(predicate.clone())]
+            }
+            Self::Relation(Relation::Key { path, within }, _) => {
+                first_steps([Some(path), within.as_ref()])
+            }
+            Self::Relation(Relation::Compare { left, right, .. }, _) => {
+                first_steps([left.path.as_ref(), right.path.as_ref()])
             }
             _ => Vec::new(),
         }
@@ -159,10 +195,18 @@ impl Claim {
             | Self::AtLeast(.., origin)
             | Self::Pair(.., origin)
             | Self::UniqueLang(_, origin)
+            | Self::Relation(_, origin)
             | Self::Closed(_, origin) => origin,
             Self::All(_) | Self::Shape(_) | Self::Instance(_) | Self::Marker(_) => None,
         }
     }
+}
+
+fn first_steps(paths: [Option<&Path>; 2]) -> Vec<Step> {
+    let paths = paths.into_iter().flatten();
+    paths
+        .flat_map(|path| Route::of(path).first_steps())
+        .collect()
 }
 
 pub struct Formulas(RefCell<IndexSet<Rc<Claim>, FxBuildHasher>>);

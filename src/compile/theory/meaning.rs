@@ -77,9 +77,11 @@ impl Theory<'_> {
                 steps.clone().map(mention).into()
             }
             Claim::Marker(Marker::Mention(step, _)) => self.mentioned(step).into_iter().collect(),
-            Claim::Test(..) | Claim::UniqueLang(..) | Claim::Closed(..) | Claim::Marker(_) => {
-                Vec::new()
-            }
+            Claim::Test(..)
+            | Claim::UniqueLang(..)
+            | Claim::Closed(..)
+            | Claim::Relation(..)
+            | Claim::Marker(_) => Vec::new(),
         })
     }
 
@@ -113,7 +115,7 @@ impl Theory<'_> {
                 vec![formulas.add(Claim::Pair(opposite, None, other.clone(), *origin))]
             }
             Claim::Closed(allowed, origin) => return self.foreign_value(allowed, *origin),
-            Claim::Marker(_) => vec![FALSE],
+            Claim::Relation(..) | Claim::Marker(_) => vec![FALSE],
             Claim::Test(..) | Claim::Instance(_) | Claim::Pair(..) | Claim::UniqueLang(..) => {
                 Vec::new()
             }

@@ -18,7 +18,8 @@ mod values;
 
 pub use census::Bounds;
 pub use formula::{
-    Claim, ConstraintId, FALSE, Formula, Formulas, Givers, Marker, Meaning, Origin, Stage, TRUE,
+    Claim, ConstraintId, FALSE, Formula, Formulas, Givers, Marker, Meaning, Method, Origin, Stage,
+    TRUE,
 };
 pub use print::{show_step, show_test};
 pub use route::Route;

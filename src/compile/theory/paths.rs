@@ -9,7 +9,7 @@ use oxrdf::vocab::{rdf, rdfs};
 
 use super::formula::{Claim, FALSE, Formula, Formulas, Marker, Origin, TRUE};
 use super::route::{FUEL, LONGEST_LIST, Route};
-use crate::shacl::model::{NodeKinds, Pair, Test};
+use crate::shacl::model::{NodeKinds, Operand, Operator, Pair, Relation, Test};
 
 /// Up to this count, the ways to divide it between two paths are tried.
 const MOST_DIVIDED: u64 = 16;
@@ -36,7 +36,7 @@ impl Count<'_> {
     }
 
     pub fn as_maximum(&self, route: &Route) -> Formula {
-        let branches = match route {
+        let mut branches = match route {
             Route::Step(_) => return self.at_most(self.count, route),
             _ if route.is_list_members() && self.count > 0 => self.maximum_of_list(route),
             Route::Then(first, rest) => self.maximum_of_sequence(first, rest),
@@ -44,6 +44,11 @@ impl Count<'_> {
             Route::Optional(inner) => self.maximum_of_optional(inner),
             Route::Repeated(inner, _) => self.maximum_of_repeated(inner, route),
         };
+        let has_several_ways =
+            matches!(route, Route::Then(..) | Route::Either(..)) && !route.ends_in_list();
+        if self.count > 0 && has_several_ways && !route.may_stay() {
+            branches.push(self.one_end(route));
+        }
         self.formulas.first(branches, self.origin)
     }
 
@@ -55,6 +60,20 @@ impl Count<'_> {
     fn at_most(&self, count: u64, route: &Route) -> Formula {
         self.formulas
             .at_most(count, route, self.counted, self.origin)
+    }
+
+    /// That all the ways along a route lead to the same value.
+    fn one_end(&self, route: &Route) -> Formula {
+        let ends = Operand {
+            path: Some(route.to_path()),
+            aggregate: None,
+        };
+        let same = Relation::Compare {
+            left: ends.clone(),
+            operator: Operator::Equal,
+            right: ends,
+        };
+        self.formulas.add(Claim::Relation(same, self.origin))
     }
 
     fn minimum_of_sequence(&self, first: &Route, rest: &Route) -> Vec<Formula> {

@@ -58,6 +58,7 @@ fn show(theory: &Theory, formula: Formula) -> String {
             format!("{left} {pair:?} {}", shapes.prefixes.iri(other))
         }
         Claim::UniqueLang(route, _) => format!("uniqueLang {}", show_route(shapes, route)),
+        Claim::Relation(relation, _) => format!("{relation:?}"),
         Claim::Closed(..) => "closed".into(),
         Claim::Marker(_) => "true".into(),
     };

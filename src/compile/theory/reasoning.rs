@@ -11,7 +11,7 @@ use super::formula::{Claim, Footprint, Formula, Marker, Meaning};
 use super::route::Route;
 use super::tables::Theory;
 use crate::rdf::graph::reachable;
-use crate::shacl::model::Step;
+use crate::shacl::model::{Relation, Step};
 
 /// Whether a formula holds, or `None` where that depends on its meaning.
 type Verdicts<'v> = &'v dyn Fn(Formula, &Claim) -> Option<bool>;
@@ -44,9 +44,14 @@ impl Theory<'_> {
                 steps.extend(claim.steps());
                 match &*claim {
                     Claim::Test(test, _) => tests.push(test.clone()),
+                    Claim::Relation(Relation::Compare { left, right, .. }, _) => {
+                        describes_node |= left.path.is_none() || right.path.is_none()
+                    }
                     Claim::Instance(_)
                     | Claim::Closed(..)
-                    | Claim::Marker(Marker::Apart(..) | Marker::Given(..)) => describes_node = true,
+                    | Claim::Marker(Marker::Apart(..) | Marker::Given(..) | Marker::Early) => {
+                        describes_node = true
+                    }
                     _ => {}
                 }
             }

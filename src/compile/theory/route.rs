@@ -62,9 +62,35 @@ impl Route {
         }
     }
 
+    pub fn to_path(&self) -> Path {
+        match self {
+            Self::Step(Step {
+                predicate,
+                is_inverse: false,
+            }) => Path::Predicate(predicate.clone()),
+            Self::Step(Step {
+                predicate,
+                is_inverse: true,
+            }) => Path::Inverse(Box::new(Path::Predicate(predicate.clone()))),
+            Self::Then(a, b) => Path::Sequence(vec![a.to_path(), b.to_path()]),
+            Self::Either(a, b) => Path::Alternative(vec![a.to_path(), b.to_path()]),
+            Self::Repeated(inner, _) => Path::OneOrMore(Box::new(inner.to_path())),
+            Self::Optional(inner) => Path::ZeroOrOne(Box::new(inner.to_path())),
+        }
+    }
+
     pub fn as_step(&self) -> Option<&Step> {
         match self {
             Self::Step(step) => Some(step),
+            _ => None,
+        }
+    }
+
+    /// Its steps in order, if it is no more than one after another.
+    pub fn as_sequence(&self) -> Option<Vec<Step>> {
+        match self {
+            Self::Step(step) => Some(vec![step.clone()]),
+            Self::Then(a, b) => Some([a.as_sequence()?, b.as_sequence()?].concat()),
             _ => None,
         }
     }
@@ -87,7 +113,8 @@ impl Route {
         }
     }
 
-    fn may_stay(&self) -> bool {
+    /// Whether the node itself can be among its ends, without any step.
+    pub fn may_stay(&self) -> bool {
         match self {
             Self::Step(_) => false,
             Self::Then(a, b) => a.may_stay() && b.may_stay(),

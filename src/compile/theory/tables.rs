@@ -12,7 +12,7 @@ use super::formula::{Claim, Footprint, Formula, Formulas, Meaning, Origin};
 use super::route::Route;
 use super::values::{Caution, Values};
 use crate::rdf::graph::reachable;
-use crate::shacl::model::{Check, Pair, Shape, ShapeId, Shapes, Step, Target};
+use crate::shacl::model::{Check, Pair, Relation, Shape, ShapeId, Shapes, Step, Target};
 
 /// How much of what the shapes leave optional is generated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,6 +122,21 @@ impl<'a> Theory<'a> {
     }
 
     fn note_steps(&mut self, shape: &Shape) {
+        for constraint in &shape.constraints {
+            let paths = match &constraint.check {
+                Check::Relation(Relation::Key { path, within }) => [Some(path), within.as_ref()],
+                Check::Relation(Relation::Compare { left, right, .. }) => {
+                    [left.path.as_ref(), right.path.as_ref()]
+                }
+                _ => continue,
+            };
+            self.known_steps.extend(
+                paths
+                    .into_iter()
+                    .flatten()
+                    .flat_map(|path| Route::of(path).steps()),
+            );
+        }
         let Some(path) = &shape.path else {
             return;
         };
