@@ -65,7 +65,12 @@ impl Open<'_> {
             .find(|&method| self.holds(self.marker(method)))
         {
             Some(Method::Restrict) => match self.relation {
-                Relation::Key { path, .. } if keys::runs_out(self.properties, path) => {
+                Relation::Key { path, within }
+                    if within
+                        .iter()
+                        .chain([path])
+                        .any(|path| keys::runs_out(self.properties, path)) =>
+                {
                     Err(Clash::limit(
                         "too few values are left for a key",
                         [theory.origin(self.formula)],
@@ -128,7 +133,10 @@ impl Open<'_> {
     fn is_idle(&self) -> bool {
         match self.relation {
             Relation::Acyclic(_) => true,
-            Relation::Key { path, .. } => sides::is_empty(self.properties, path),
+            Relation::Key { path, within } => within
+                .iter()
+                .chain([path])
+                .any(|path| sides::is_empty(self.properties, path)),
             Relation::Compare { .. } => self
                 .comparison()
                 .is_some_and(|comparison| comparison.is_idle()),
@@ -145,7 +153,11 @@ impl Open<'_> {
                     path,
                     within: Some(within),
                 },
-            ) => keys::numbered(self.holder, self.properties, path, within)?,
+            ) => {
+                // Two nodes must not share both, so either path may be the one to the parent.
+                keys::numbered(self.holder, self.properties, path, within)
+                    .or_else(|| keys::numbered(self.holder, self.properties, within, path))?
+            }
             _ => return None,
         };
         let predicate = self.properties[rewrite.at].steps[0].predicate.clone();
