@@ -43,6 +43,8 @@ pub enum Agreement {
 pub struct Strings {
     pub agreement: Agreement,
     automaton: Automaton,
+    /// Only the length tells printable texts apart.
+    is_any_text: bool,
     bounds: (usize, usize),
     edges: Vec<Edge>,
     edges_of: Vec<Range<usize>>,
@@ -86,6 +88,7 @@ impl Strings {
         };
         let mut strings = Self {
             agreement,
+            is_any_text: automaton.is_full(),
             automaton,
             bounds,
             edges: Vec::new(),
@@ -277,6 +280,11 @@ impl Strings {
     }
 
     pub fn contains(&self, text: &[u8]) -> bool {
+        // Without an early exit, this loop has no branch.
+        let all_printable = |all, byte: &u8| all & (b' '..=b'~').contains(byte);
+        if self.is_any_text && text.iter().fold(true, all_printable) {
+            return (self.bounds.0..=self.bounds.1).contains(&text.len());
+        }
         if text.is_ascii() {
             return (self.bounds.0..=self.bounds.1).contains(&text.len())
                 && self.automaton.accepts(text.iter().map(|&byte| byte.into()));
@@ -453,6 +461,13 @@ mod tests {
         let mut text = Vec::new();
         strings(&[Is("|[a-z]{50}".into())], (0, usize::MAX), 1).nth(0, &mut text);
         assert_eq!(text.len(), 50);
+    }
+
+    #[test]
+    fn any_text_is_held_to_its_length_and_to_one_line() {
+        let short = strings(&[Is(".*".into())], (2, 3), 1);
+        assert!(short.is_any_text && short.contains(b"a b") && short.contains("éé".as_bytes()));
+        assert!(!short.contains(b"a") && !short.contains(b"a\nb") && !short.contains(b"abcd"));
     }
 
     #[test]

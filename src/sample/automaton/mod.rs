@@ -142,6 +142,11 @@ impl Automaton {
         !self.accepting.contains(&true)
     }
 
+    /// Whether it accepts every text of its letters.
+    pub fn is_full(&self) -> bool {
+        !self.accepting.contains(&false) && !self.transitions.contains(&DEAD)
+    }
+
     /// Text with a control character that no condition names is not accepted.
     pub fn accepts(&self, mut letters: impl Iterator<Item = char>) -> bool {
         let width = self.alphabet.columns.len();

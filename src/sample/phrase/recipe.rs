@@ -98,14 +98,12 @@ impl Part {
         }
     }
 
-    /// Both as one, if one of them is constant text and the other a plain list.
+    /// Both as one, if one of them is constant text and the other a list.
     fn joined(&self, next: &Self) -> Option<Self> {
-        let (Items::Words(firsts), Items::Words(seconds)) = (&self.items, &next.items) else {
-            return None;
-        };
+        let (firsts, seconds) = (self.words(), next.words());
         let list = match (firsts.len(), seconds.len()) {
-            (1, _) => next,
-            (_, 1) => self,
+            (1, 1..) => next,
+            (1.., 1) => self,
             _ => return None,
         };
         let pairs = firsts.iter().flat_map(|first| {
@@ -114,7 +112,10 @@ impl Part {
             seconds.iter().map(pair)
         });
         Some(Self {
-            items: Items::Words(pairs.collect()),
+            items: match &list.items {
+                Items::Names(_, skew) => Items::Names(pairs.collect(), skew.clone()),
+                _ => Items::Words(pairs.collect()),
+            },
             ..*list
         })
     }
