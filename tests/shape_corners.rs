@@ -225,6 +225,17 @@ fn several_ways_along_a_path_can_end_in_one_value() {
 }
 
 #[test]
+fn a_ring_in_one_branch_leaves_the_other_branches_alone() {
+    let shapes = on_t(&[
+        "ex:next ; sh:class ex:T ; sh:maxCount 1",
+        "[ sh:inversePath ex:next ] ; sh:class ex:T ; sh:maxCount 1",
+    ]) + "ex:S sh:xone ( [ sh:path ex:next ; sh:minCount 1 ] [ sh:path ex:end ; sh:minCount 1 ] ) .";
+    assert_no_warning(&shapes);
+    let data = conforming(&shapes);
+    assert!(data.count("?s ex:next ?next") > 0 && data.count("?s ex:end ?end") > 0);
+}
+
+#[test]
 fn a_circle_that_only_grows_is_refused() {
     let doubling = circle(3).replacen(ONE, "sh:minCount 2 ; sh:maxCount 2", 1);
     assert_contains(&compile(&doubling).unwrap_err().to_string(), &["circle"]);

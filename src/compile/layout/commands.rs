@@ -189,6 +189,10 @@ impl Writer<'_> {
             return command;
         }
         let mut pick = each(target);
+        // The nodes of other branches have other links, and no place in the ring.
+        if link.group.source == Source::Ring {
+            pick = self.owners(link, Some(TARGET));
+        }
         pick.amount = Some(amount(link.amount, link.group.within, Counting::Picks));
         if link.mode == Mode::Balanced {
             pick.mode = ast::Mode::Even;

@@ -204,7 +204,15 @@ pub fn ring(subject: &Subject, facts: &Facts, step: &Step, out: &Demands) -> Opt
     }
     goal.extend([theory.implied_by(step), theory.implied_by(&step.reversed())]);
     let blueprint = subject.blueprint();
-    let can_grow = count == 1 || (blueprint.incoming.bounds.least == 0 && !blueprint.is_fixed());
+    // Nothing makes sure that enough nodes take a branch.
+    let is_of_all_nodes = [step.clone(), step.reversed()].iter().any(|step| {
+        Demands::of_step(theory, &blueprint.facts, step)
+            .total()
+            .least
+            == count
+    });
+    let can_grow = count == 1
+        || (is_of_all_nodes && blueprint.incoming.bounds.least == 0 && !blueprint.is_fixed());
     if !can_grow || !goal.into_iter().all(|part| subject.entails(part)) {
         return None;
     }
