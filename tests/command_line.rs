@@ -291,9 +291,10 @@ fn explain_foretells_a_run() {
         &folder.succeed("explain people.ttl --scale 1e9"),
         &["1,000,000,000  schema:Person"],
     );
+    fs::copy(project("plans/lubm.grr"), folder.path().join("lubm.grr")).unwrap();
     assert_contains(
-        &folder.succeed("explain shop.grr"),
-        &["native join", "keeps schema:customer for later queries"],
+        &folder.succeed("explain lubm.grr"),
+        &["native join", "ub:teacherOf for later queries"],
     );
 }
 

@@ -9,11 +9,10 @@ use crate::sample::offsets::Family;
 pub struct Neighbourhood {
     /// The last parent in a tree.
     pub family: Option<Family>,
-    /// The nodes that the last step of an `ALONG` started from, and those that it came to.
-    pub holders: Vec<Id>,
-    pub ends: Vec<Id>,
+    /// The nodes after each step of an `ALONG`.
+    pub stages: Vec<Vec<Id>>,
     pub district: District,
-    /// The ranks that a round may pick nearby.
+    /// The ranks that lie nearby, in order.
     pub pool: Vec<u64>,
 }
 

@@ -217,7 +217,7 @@ impl<'a> Settler<'a> {
             }
             Ok(())
         };
-        // Terms are numbered as spareval computes them, and kept relations sort by number.
+        // Terms are numbered as spareval or a path comes to them, and kept relations sort by number.
         let needs_order = |clause: &Clause| {
             clause.is_dealt()
                 || clause
@@ -225,8 +225,9 @@ impl<'a> Settler<'a> {
                     .as_ref()
                     .is_some_and(|query| query.native.is_none())
         };
-        let is_serial =
-            rows.head.units <= UNITS_A_BLOCK || command.inner_clauses().iter().any(needs_order);
+        let is_serial = rows.head.units <= UNITS_A_BLOCK
+            || !command.paths.is_empty()
+            || command.inner_clauses().iter().any(needs_order);
         let scheduler = if is_serial {
             &Scheduler::default()
         } else {

@@ -128,7 +128,7 @@ impl<'a> Follower<'a, '_> {
 
     /// The nodes that the last step starts from.
     #[inline]
-    pub fn holders(&mut self, start: Id) -> Result<Vec<Id>> {
+    fn holders(&mut self, start: Id) -> Result<Vec<Id>> {
         let mut nodes = self.drawer.worker.list();
         nodes.extend(start.bound());
         for step in &self.path.steps[..self.path.steps.len() - 1] {
@@ -141,9 +141,26 @@ impl<'a> Follower<'a, '_> {
         Ok(nodes)
     }
 
-    /// The nodes at the end of the path, given its holders.
-    pub fn ends(&mut self, holders: &[Id]) -> Result<Vec<Id>> {
-        self.after(self.last_step(), holders)
+    /// Leaves the nodes after each step in `stages`, which may be those of another start. Where
+    /// the two ways meet, the rest is known. Returns whether the ends may have changed.
+    pub fn retrace(&mut self, start: Id, stages: &mut Vec<Vec<Id>>) -> Result<bool> {
+        for (at, step) in self.path.steps.iter().enumerate() {
+            let mut nodes = match at {
+                0 => self.after(step, start.bound().as_slice())?,
+                _ => self.after(step, &stages[at - 1])?,
+            };
+            let Some(known) = stages.get_mut(at) else {
+                stages.push(nodes);
+                continue;
+            };
+            let has_met = *known == nodes;
+            std::mem::swap(known, &mut nodes);
+            self.drawer.worker.rows.push(nodes);
+            if has_met {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     #[inline]

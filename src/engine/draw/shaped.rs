@@ -71,11 +71,19 @@ impl<'a> ShapedPick<'a, '_> {
             return Ok(self.finish(asked, limit, picks));
         };
         self.fill_pool(nearby, around)?;
-        around
-            .pool
-            .retain(|rank| *rank < limit && !excluded.contains(rank));
-        let pool = &around.pool;
-        let asked = self.asked(pool.len() as u64, stream);
+        let pool = &around.pool[..around.pool.partition_point(|&rank| rank < limit)];
+        excluded.sort_unstable();
+        excluded.dedup();
+        // `picks` holds places in the pool for now, those that are ruled out first.
+        picks.extend(
+            excluded
+                .iter()
+                .filter_map(|rank| pool.binary_search(rank).ok())
+                .map(|place| place as u64),
+        );
+        let ruled_out = picks.len();
+        let available = (pool.len() - ruled_out) as u64;
+        let asked = self.asked(available, stream);
         let near = match nearby.share {
             Some(share) if !matches!(self.clause.amount, Amount::Each) => (0..asked.min(limit))
                 .filter(|_| stream.unit() < share)
@@ -87,14 +95,15 @@ impl<'a> ShapedPick<'a, '_> {
             stream,
             self.clause.by.as_ref(),
             pool.len() as u64,
-            near.min(pool.len() as u64),
+            near.min(available),
             picks,
         );
+        picks.drain(..ruled_out);
         for pick in picks.iter_mut() {
             *pick = pool[*pick as usize];
         }
         if nearby.share.is_none() {
-            return Ok(self.finish(asked, pool.len() as u64, picks));
+            return Ok(self.finish(asked, available, picks));
         }
         self.pick_anywhere(asked - picks.len() as u64, limit, excluded, stream, picks);
         Ok(self.finish(asked, limit, picks))
@@ -194,17 +203,26 @@ impl<'a> ShapedPick<'a, '_> {
     }
 
     fn fill_pool(&mut self, nearby: &Nearby, around: &mut Neighbourhood) -> Result<()> {
-        around.pool.clear();
         let node = self.row[nearby.column];
         match nearby.reach {
             Reach::Along(path) => {
-                self.find_ends(path, node, around)?;
-                around
-                    .pool
-                    .extend(self.ranks_of(around.ends.iter().copied()));
+                // Neighbouring rows mostly come to the same nodes: the students of one department.
+                let path = &self.drawer.world.program.paths[path.0];
+                let has_changed = Follower {
+                    drawer: self.drawer,
+                    path,
+                }
+                .retrace(node, &mut around.stages)?;
+                if !has_changed && self.table.is_none() && self.clause.shaping.one_way.is_none() {
+                    return Ok(());
+                }
+                let ends = around.stages.last().expect("a path has steps");
+                around.pool.clear();
+                around.pool.extend(self.ranks_of(ends.iter().copied()));
             }
             Reach::Community { sharing, size } => {
                 let community = self.community(node, sharing, size, &mut around.district)?;
+                around.pool.clear();
                 around
                     .pool
                     .extend(self.ranks_of(community.iter().map(|resident| resident.node)));
@@ -220,23 +238,6 @@ impl<'a> ShapedPick<'a, '_> {
         allowed
             .filter_map(|node| self.space.position(self.table, node))
             .map(|position| self.rank(position))
-    }
-
-    /// Neighbouring rows mostly have the same holders: the students of one department.
-    fn find_ends(&mut self, path: PathId, node: Id, around: &mut Neighbourhood) -> Result<()> {
-        let path = &self.drawer.world.program.paths[path.0];
-        let mut follower = Follower {
-            drawer: self.drawer,
-            path,
-        };
-        let mut holders = follower.holders(node)?;
-        if holders != around.holders {
-            let ends = std::mem::replace(&mut around.ends, follower.ends(&holders)?);
-            self.drawer.worker.rows.push(ends);
-            std::mem::swap(&mut holders, &mut around.holders);
-        }
-        self.drawer.worker.rows.push(holders);
-        Ok(())
     }
 
     fn community<'d>(
