@@ -142,3 +142,13 @@ fn warnings_about_data_and_mappings_have_a_place() {
         ],
     );
 }
+
+#[test]
+fn a_refusal_comes_with_the_warning_that_may_explain_it() {
+    let shapes = "ex:S sh:targetClass ex:T ; sh:closed true ; sh:ignoredProperties rdf:type .";
+    Folder::with(&[("shapes.ttl", shapes)]).expect(
+        2,
+        "run shapes.ttl",
+        &["sh:ignoredProperties takes a list", "no node can meet"],
+    );
+}

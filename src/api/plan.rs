@@ -78,7 +78,8 @@ impl Plan {
                 warnings.extend(unused_option(options, &plans)?);
                 ast::Plan::default()
             } else {
-                compiled(shapes, options, &mut warnings)?
+                let plan = compiled(shapes, options, &mut warnings);
+                plan.map_err(|error| error.after(&warnings))?
             };
             for input in plans {
                 let next = parse(&input.into_source()?, &tree)?;

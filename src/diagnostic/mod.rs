@@ -139,7 +139,7 @@ impl Diagnostic {
         self
     }
 
-    /// For the error of an inference: what it had warned of by then, which may be the cause.
+    /// For the error of a compilation or an inference: what it had warned of by then, which may be the cause.
     pub fn earlier_warnings(&self) -> &[Diagnostic] {
         &self.0.earlier_warnings
     }

@@ -21,6 +21,8 @@ pub struct Worker {
     pub cursors: Growing<CommandId, Cursor>,
     /// For each `FOR` after the first.
     pub loops: Growing<CommandId, Vec<LoopState>>,
+    /// The last unit of each command whose loops a path has run, with its rows.
+    pub last_units: Growing<CommandId, (Option<u64>, Table)>,
     pub tallies: Tallies,
     pub memory: Memory,
     pub carries: Growing<KindId, Carry>,

@@ -56,6 +56,8 @@ pub struct Kind {
     pub counted_per: Vec<Symbol>,
     /// The predicates that `previous` reads.
     pub carried: Vec<NameId>,
+    /// Those that its nodes read of each other along a path, and so are worth remembering.
+    pub recalled: Vec<NameId>,
     /// Which of [`LOCALE`] and [`GRAPH`] its nodes may have, also from those that create them.
     pub settings: Vec<NameId>,
     pub span: Span,

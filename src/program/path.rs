@@ -1,6 +1,7 @@
 //! The paths that values and picks follow, each step with all that may lead on from it.
 
 use super::ids::{CommandId, KindId};
+use super::tables::TYPE;
 use crate::diagnostic::Span;
 use crate::rdf::graph::Direction;
 use crate::sample::template::{NameId, Symbol};
@@ -28,6 +29,8 @@ pub struct Step {
     pub direction: Direction,
     /// Each by its command and its position there.
     pub edges: Vec<(CommandId, usize)>,
+    /// Forward: some node that it may start from has a line for the predicate.
+    pub has_lines: bool,
     /// Backward: the kinds that have a line for the predicate, with each command that creates them.
     pub holders: Vec<(CommandId, KindId)>,
     /// A loaded file has the predicate.
@@ -40,9 +43,15 @@ impl Step {
             predicate,
             direction,
             edges: Vec::new(),
+            has_lines: false,
             holders: Vec::new(),
             is_loaded: false,
         }
+    }
+
+    #[inline]
+    pub fn is_only_lines(&self) -> bool {
+        !self.grows() && !self.is_loaded && self.predicate != TYPE
     }
 
     /// Whether it may lead further after a later command.

@@ -167,7 +167,7 @@ impl<C: Context> Leaves<'_, C> {
 }
 
 impl<C: Context> Inputs for Leaves<'_, C> {
-    #[inline]
+    #[inline(always)]
     fn leaf(&mut self, leaf: usize, out: &mut Vec<u8>) -> Option<Value> {
         let start = out.len();
         let drawn = match (&self.computed.leaves[leaf], self.index) {

@@ -6,6 +6,7 @@
 use indexmap::IndexSet;
 
 use super::edges::{Binding, Place};
+use super::lookups::Bound;
 use super::naming::{identify, identify_value};
 use super::relations;
 use super::values::Drawer;
@@ -182,6 +183,22 @@ impl Search<'_, '_> {
     #[inline]
     fn in_instance(&mut self, id: CommandId, edge: &Edge, instance: u64) -> Result<()> {
         let rows = &self.drawer.world.rows[id];
+        let command = &self.drawer.world.program.commands[id];
+        if let (Some(_), Some(slot)) = (edge.link(), edge.end(self.step.direction).slot()) {
+            let cursor = self.drawer.worker.cursors.of(id);
+            let row = rows.row(rows.family(instance, cursor).parent, cursor);
+            self.out.extend(
+                Bound {
+                    command,
+                    row,
+                    created: &rows.created,
+                    instance,
+                }
+                .get(slot)
+                .bound(),
+            );
+            return Ok(());
+        }
         let mut row = self.drawer.worker.list();
         let cursor = self.drawer.worker.cursors.of(id);
         row.extend_from_slice(rows.row(rows.family(instance, cursor).parent, cursor));
@@ -194,6 +211,27 @@ impl Search<'_, '_> {
     fn in_unit(&mut self, id: CommandId, edge: &Edge, unit: u64) -> Result<()> {
         let world = self.drawer.world;
         let rows = &world.rows[id];
+        if let (Some(_), Some(end)) = (edge.link(), edge.end(self.step.direction).slot()) {
+            let cursor = self.drawer.worker.cursors.of(id);
+            match (end, &rows.levels[..], &rows.loops[..]) {
+                (Slot::New(member), [], []) => {
+                    self.out.extend(
+                        rows.instances(unit, cursor)
+                            .map(|instance| rows.created[member].plus(instance)),
+                    );
+                    return Ok(());
+                }
+                (Slot::Column(1), [level], [])
+                    if rows.width == 2
+                        && rows.births.is_none()
+                        && level.space.members.len() == 1 =>
+                {
+                    rows.picks(unit, cursor, self.out);
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
         let mut table = self.drawer.worker.tables.pop().unwrap_or_default();
         let first = relations::rows_of_unit(self.drawer, id, unit, &mut table)?;
         for (row, number) in table.rows().zip(first..) {

@@ -42,6 +42,12 @@ pub struct Loops<'a> {
 impl Loops<'_> {
     /// Appends the rows of one unit.
     pub fn rows(&self, drawer: &mut Drawer, unit: u64, out: &mut Table) -> Result<()> {
+        // A node's values mostly follow its links just before those are written.
+        let (known, rows) = drawer.worker.last_units.of(self.command);
+        if *known == Some(unit) {
+            out.append(rows);
+            return Ok(());
+        }
         let mut states = std::mem::take(drawer.worker.loops.of(self.command));
         states.resize_with(self.spaces.len(), LoopState::default);
         let mut row = drawer.worker.rows.pop().unwrap_or_default();

@@ -5,7 +5,7 @@ use super::values::Drawer;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::engine::id::Id;
 use crate::program::path::{Path, Step};
-use crate::rdf::graph::Direction;
+
 use crate::sample::template::Visit;
 use crate::sample::value::Drawn;
 
@@ -30,7 +30,7 @@ impl<'a> Follower<'a, '_> {
     #[inline]
     pub fn first(&mut self, start: Id, out: &mut Vec<u8>) -> Result<Option<Drawn>> {
         if let [step] = &self.path.steps[..]
-            && step.direction == Direction::Forward
+            && step.has_lines
             && let Some(remembered) = self.drawer.worker.memory.recall(start, step.predicate)
             && let Some(drawn) = remembered.write(out)
         {
@@ -49,7 +49,7 @@ impl<'a> Follower<'a, '_> {
     #[inline(always)]
     fn first_on(&mut self, holder: Id, out: &mut Vec<u8>) -> Result<Option<Drawn>> {
         let step = self.last_step();
-        if step.direction == Direction::Forward
+        if step.has_lines
             && let Some(drawn) = self.drawer.first_value(holder, step.predicate, out)?
         {
             return Ok(Some(drawn));
@@ -69,6 +69,9 @@ impl<'a> Follower<'a, '_> {
             visit(sorts[drawn.form as usize], drawn, start, out)
         };
         self.for_holders(start, |follower, holder| {
+            if step.is_only_lines() {
+                return follower.each_on_lines(holder, out, &mut visit);
+            }
             let mut linked = follower.drawer.worker.list();
             links::linked(follower.drawer, follower.path, step, holder, &mut linked)?;
             if linked.is_empty() {

@@ -11,11 +11,19 @@ use crate::program::kind::{KindId, LineId};
 use crate::sample::template::NameId;
 use crate::sample::value::Drawn;
 
-/// `record` has these lines of the node.
+/// Remembers what later nodes of the kind will read. `record` has these lines of the node.
 pub fn hand_on(drawer: &mut Drawer, (id, node): (KindId, Id), lines: &[LineId], record: &Record) {
     let kind = &drawer.world.program.kinds[id];
+    let is_drawn = |predicate| kind.lines_of(predicate).all(|line| lines.contains(&line));
+    for &predicate in kind
+        .recalled
+        .iter()
+        .filter(|&&predicate| is_drawn(predicate))
+    {
+        drawer.worker.memory.remember(node, predicate, record);
+    }
     for (place, &predicate) in kind.carried.iter().enumerate() {
-        if kind.lines_of(predicate).all(|line| lines.contains(&line)) {
+        if is_drawn(predicate) {
             drawer
                 .worker
                 .carries

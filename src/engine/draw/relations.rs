@@ -34,6 +34,10 @@ pub fn rows_of_unit(
         answers: None,
     };
     loops.rows(drawer, unit, table)?;
+    let (known, rows) = drawer.worker.last_units.of(command);
+    *known = Some(unit);
+    rows.reset(table.width());
+    rows.append(table);
     Ok(0)
 }
 

@@ -12,7 +12,7 @@ use crate::engine::worker::Worker;
 use crate::engine::world::World;
 use crate::program::kind::{IDENTITY, Identity, KindId, LineId};
 use crate::program::path::Step;
-use crate::rdf::graph::Direction;
+
 use crate::rdf::terms::TermId;
 use crate::sample::append::write_whole;
 use crate::sample::template::NameId;
@@ -42,7 +42,7 @@ impl<'a> Drawer<'a> {
         let own = &self.world.program.kinds[kind];
         record.start(own, node.number());
         NodeDrawing::new(Drawer::new(self.world, self.worker), kind, node).draw(lines, record)?;
-        if !own.carried.is_empty() {
+        if !own.carried.is_empty() || !own.recalled.is_empty() {
             hand_on(self, (kind, node), lines, record);
         }
         Ok(())
@@ -138,10 +138,10 @@ impl<'a> Drawer<'a> {
         step: &Step,
         read: impl FnOnce(&mut Self, &Record) -> Result<()>,
     ) -> Result<()> {
-        match step.direction {
-            Direction::Forward => self.with_lines(node, step.predicate, read).map(drop),
-            Direction::Backward => Ok(()),
+        if !step.has_lines {
+            return Ok(());
         }
+        self.with_lines(node, step.predicate, read).map(drop)
     }
 
     #[inline]

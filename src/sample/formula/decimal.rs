@@ -51,8 +51,36 @@ impl From<i128> for Decimal {
 
 impl Decimal {
     /// Digits past the last that is kept must be zeros.
-    #[inline]
+    #[inline(always)]
     pub fn parse(text: &[u8]) -> Option<Self> {
+        Self::parse_short(text).or_else(|| Self::parse_any(text))
+    }
+
+    /// Most numbers fit 64 bits, and need no check at each digit.
+    #[inline(always)]
+    fn parse_short(text: &[u8]) -> Option<Self> {
+        let unsigned = text.strip_prefix(b"-").unwrap_or(text);
+        if unsigned.len() > MOST_DIGITS as usize || !unsigned.first()?.is_ascii_digit() {
+            return None;
+        }
+        let mut units = 0i64;
+        let mut point = None;
+        for (at, &byte) in unsigned.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' => units = 10 * units + i64::from(byte - b'0'),
+                b'.' if point.is_none() => point = Some(at),
+                _ => return None,
+            }
+        }
+        let sign = if unsigned.len() < text.len() { -1 } else { 1 };
+        Some(Self {
+            units: (sign * units).into(),
+            digits: point.map_or(0, |point| unsigned.len() - point - 1) as u32,
+        })
+    }
+
+    #[inline(never)]
+    fn parse_any(text: &[u8]) -> Option<Self> {
         let unsigned = text
             .strip_prefix(b"-")
             .or(text.strip_prefix(b"+"))

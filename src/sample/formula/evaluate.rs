@@ -3,7 +3,7 @@
 
 use indexmap::IndexSet;
 
-use super::functions::{Function, extreme};
+use super::functions::{Function, Unit, extreme};
 use super::operators::{Arithmetic, Comparison};
 use super::sorts::Sort;
 use super::tree::{Aggregate, Formula, Operation};
@@ -45,7 +45,16 @@ pub struct Evaluator<'a, I> {
 
 #[inline(always)]
 fn at<'f, T>(formula: &'f Formula, result: Result<T, Fault>) -> Outcome<'f, T> {
-    result.map_err(|fault| Failure::Fault(formula, Box::new(fault)))
+    match result {
+        Ok(value) => Ok(value),
+        Err(fault) => Err(failure(formula, fault)),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn failure(formula: &Formula, fault: Fault) -> Failure<'_> {
+    Failure::Fault(formula, Box::new(fault))
 }
 
 impl<I: Inputs> Evaluator<'_, I> {
@@ -57,11 +66,7 @@ impl<I: Inputs> Evaluator<'_, I> {
             Operation::Aggregate(aggregate, path) => {
                 at(formula, self.aggregate(*aggregate, *path))?.ok_or(Failure::Missing)
             }
-            Operation::Arithmetic(arithmetic) => {
-                let a = self.read(&operands[0])?;
-                let b = self.read(&operands[1])?;
-                at(formula, arithmetic.apply(a, b))
-            }
+            Operation::Arithmetic(arithmetic) => self.arithmetic(*arithmetic, formula),
             Operation::Compare(comparison) => {
                 let a = self.read(&operands[0])?;
                 let b = self.read(&operands[1])?;
@@ -93,14 +98,74 @@ impl<I: Inputs> Evaluator<'_, I> {
             Operation::Choice => self.choice(formula),
             Operation::Between => self.between(formula),
             Operation::Chance => Ok(Value::Double(self.inputs.stream().unit())),
+            Operation::Call(Function::Unit(unit)) => self.in_unit(*unit, formula),
             Operation::Call(function) => self.call(function, formula),
         }
     }
 
+    #[inline(never)]
+    fn read<'f>(&mut self, formula: &'f Formula) -> Outcome<'f> {
+        self.operand(formula)
+    }
+
+    /// The same as `read`. A value is large, and most operands are leaves, which need no call here.
     #[inline(always)]
-    pub fn read<'f>(&mut self, formula: &'f Formula) -> Outcome<'f> {
-        let value = self.value(formula)?;
-        at(formula, value.read(self.out))
+    fn operand<'f>(&mut self, formula: &'f Formula) -> Outcome<'f> {
+        match &formula.operation {
+            Operation::Constant(value) => Ok(*value),
+            Operation::Leaf(leaf) => match self.inputs.leaf(*leaf, self.out) {
+                Some(value) => at(formula, value.read(self.out)),
+                None => Err(Failure::Missing),
+            },
+            Operation::Arithmetic(arithmetic) => self.arithmetic(*arithmetic, formula),
+            Operation::Call(Function::Unit(unit)) => self.in_unit(*unit, formula),
+            Operation::Call(function @ (Function::Least | Function::Greatest)) => {
+                self.read_extreme(function, formula)
+            }
+            _ => {
+                let value = self.value(formula)?;
+                at(formula, value.read(self.out))
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn arithmetic<'f>(&mut self, arithmetic: Arithmetic, formula: &'f Formula) -> Outcome<'f> {
+        let a = self.operand(&formula.operands[0])?;
+        let b = self.operand(&formula.operands[1])?;
+        match arithmetic.common_case(a, b) {
+            Some(value) => Ok(value),
+            None => at(formula, arithmetic.apply(a, b)),
+        }
+    }
+
+    #[inline(never)]
+    fn in_unit<'f>(&mut self, unit: Unit, formula: &'f Formula) -> Outcome<'f> {
+        let amount = self.operand(&formula.operands[0])?;
+        if let Value::Integer(amount) = amount
+            && let Some(duration) = unit.times(amount)
+        {
+            return Ok(Value::Duration(duration));
+        }
+        let function = Function::Unit(unit);
+        if function.result(&[amount.sort()]).is_none() {
+            return at(formula, Err(Fault::Sorts(vec![amount.sort()])));
+        }
+        at(
+            formula,
+            function.apply(&[amount], self.inputs.forms(), self.out),
+        )
+    }
+
+    /// Reads each operand once, since the text of the result is not needed.
+    #[inline(never)]
+    fn read_extreme<'f>(&mut self, function: &Function, formula: &'f Formula) -> Outcome<'f> {
+        let mut best = self.read(&formula.operands[0])?;
+        for operand in &formula.operands[1..] {
+            let value = self.read(operand)?;
+            best = at(formula, extreme(function, &[best, value], self.out))?;
+        }
+        Ok(best)
     }
 
     fn truth<'f>(&mut self, condition: &'f Formula, parent: &'f Formula) -> Outcome<'f, bool> {
@@ -255,7 +320,12 @@ fn joined(
             Err(Fault::Sorts(vec![value.sort()]))
         }
         (_, None) => value.read(out),
-        (_, Some(sum)) => Arithmetic::Add.apply(sum, value.read(out)?),
+        (_, Some(sum)) => {
+            let value = value.read(out)?;
+            Arithmetic::Add
+                .common_case(sum, value)
+                .map_or_else(|| Arithmetic::Add.apply(sum, value), Ok)
+        }
     }
 }
 

@@ -59,6 +59,18 @@ pub enum Unit {
 }
 
 impl Unit {
+    /// `None` if it is out of range.
+    #[inline(always)]
+    pub fn times(self, amount: i128) -> Option<Duration> {
+        let one = self.one();
+        let amount = i32::try_from(amount).ok()?;
+        Some(Duration {
+            months: one.months.checked_mul(amount)?,
+            micros: one.micros.checked_mul(amount.into())?,
+            ..one
+        })
+    }
+
     fn one(self) -> Duration {
         match self {
             Self::Years => Duration::of_months(12),

@@ -50,7 +50,31 @@ impl Arithmetic {
         })
     }
 
-    #[inline]
+    /// What `apply` gives for exact numbers, and for a moment plus a duration, in a fraction of the
+    /// time. `None` leaves it to `apply`.
+    #[inline(always)]
+    pub fn common_case(self, a: Value, b: Value) -> Option<Value> {
+        match (self, a, b) {
+            (Self::Divide, ..) => None,
+            (Self::Add, Value::Integer(a), Value::Integer(b)) => {
+                a.checked_add(b).map(Value::Integer)
+            }
+            (Self::Subtract, Value::Integer(a), Value::Integer(b)) => {
+                a.checked_sub(b).map(Value::Integer)
+            }
+            (Self::Multiply, Value::Integer(a), Value::Integer(b)) => {
+                product(a, b).map(Value::Integer)
+            }
+            (Self::Add, Value::Moment(moment), Value::Duration(duration))
+                if duration.length == Length::DayTime =>
+            {
+                moment.plus(duration).map(Value::Moment)
+            }
+            _ => self.on_decimals(a.exact()?, b.exact()?).map(Value::Decimal),
+        }
+    }
+
+    #[inline(never)]
     pub fn apply(self, a: Value, b: Value) -> Result<Value, Fault> {
         let Some(sort) = self.result(a.sort(), b.sort()) else {
             return Err(Fault::Sorts(vec![a.sort(), b.sort()]));
@@ -120,7 +144,7 @@ impl Arithmetic {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_decimals(self, a: Decimal, b: Decimal) -> Option<Decimal> {
         match self {
             Self::Add => a.plus(b),

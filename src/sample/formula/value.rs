@@ -84,7 +84,7 @@ impl Value {
     }
 
     /// `None` for a sort that is nothing but its text, and for text that is not of the sort.
-    #[inline]
+    #[inline(never)]
     pub fn parse(sort: Sort, text: &[u8]) -> Option<Self> {
         Some(match sort {
             Sort::Boolean => match text {
@@ -106,6 +106,20 @@ impl Value {
     /// The same value, in the shape that operators work on.
     #[inline(always)]
     pub fn read(self, out: &[u8]) -> Result<Self, Fault> {
+        if let Self::Written(
+            written @ Written {
+                sort: Sort::INTEGER | Sort::DECIMAL,
+                ..
+            },
+        ) = self
+            && let Some(number) = Decimal::parse(&out[written.range()])
+        {
+            match written.sort {
+                Sort::DECIMAL => return Ok(Self::Decimal(number)),
+                _ if number.digits == 0 => return Ok(Self::Integer(number.units)),
+                _ => {}
+            }
+        }
         match self {
             Self::Written(written)
                 if matches!(

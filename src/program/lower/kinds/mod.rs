@@ -115,6 +115,7 @@ impl<'a> Kinds<'a> {
             variables,
             counted_per: counted_per.into_iter().collect(),
             carried: carried.into_iter().collect(),
+            recalled: Vec::new(),
             settings: Vec::new(),
             span: name.span.clone(),
         });

@@ -281,6 +281,7 @@ impl<'a> Makers<'a> {
                     .meets
                     .insert((Site::Line(kind, line), Lie::Anywhere));
             } else if from.may_be_any() || from.kinds.contains(&kind) {
+                step.has_lines = true;
                 walk.route.end.values.push(Site::Line(kind, line));
                 walk.route.meets.insert((Site::Line(kind, line), walk.lie));
             } else {
