@@ -151,6 +151,27 @@ fn a_bound_by_the_present_is_kept_once_a_sample_breaks_it() {
 }
 
 #[test]
+fn casts_and_the_known_part_of_a_filter_are_met() {
+    for pattern in [
+        "$this ex:a ?a FILTER (xsd:decimal(?a) > 5)",
+        "$this ex:a ?a FILTER (?a > 5 || ?a * ?a = 2)",
+    ] {
+        let data = conforming(&with_query(&NUMBERS, pattern));
+        assert_eq!(data.count("?s ex:a ?a FILTER (?a <= 5)"), 30);
+    }
+}
+
+#[test]
+fn a_key_with_few_values_is_no_reason_to_refuse_the_shapes() {
+    let property = "ex:id ; sh:in ( 1 2 3 ) ; sh:minCount 1 ; sh:maxCount 1";
+    let pattern = "$this ex:id ?k . ?other a ex:T ; ex:id ?j FILTER (?other != $this && ?k = ?j)";
+    assert_contains(
+        &warnings(&with_query(&[property], pattern)),
+        &["will not conform", "ex:Q"],
+    );
+}
+
+#[test]
 fn outside_the_fragment_the_sample_decides_what_is_said() {
     let remedied = with_query(&NUMBERS, "$this ex:a ?a ; ex:b ?b FILTER (?a * ?b != 12)");
     assert_contains(

@@ -39,6 +39,9 @@ use theory::{Caution, ConstraintId, Theory};
 
 /// How often remedies are applied for what a sample breaks. One may uncover the next.
 const REMEDY_ROUNDS: usize = 3;
+/// With remedies, the search may take so many times as long as without, and so many steps more.
+const REMEDY_FACTOR: usize = 3;
+const REMEDY_STEPS: usize = 20_000;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options<'a> {
@@ -69,10 +72,12 @@ pub(crate) fn compile(
         options,
         existing: Existing(existing),
         dropped: IndexSet::new(),
+        most_steps: usize::MAX,
     };
     let mut notices = Notices::default();
     stand_ins::add(&mut compiler.translation.shapes, &mut notices);
     let mut best = compiler.candidate(&shapes, &mut notices)?;
+    compiler.most_steps = REMEDY_STEPS + REMEDY_FACTOR * best.steps;
     for _ in 0..REMEDY_ROUNDS {
         let wanted = compiler.translation.remedies_for(&best.broken);
         if wanted.is_empty() {
@@ -96,6 +101,8 @@ struct Candidate {
     broken: IndexSet<ConstraintId>,
     /// How many targets it has no nodes for.
     left_out: usize,
+    /// How many steps its search took.
+    steps: usize,
 }
 
 fn finished(mut plan: Plan, data: &[PathBuf]) -> Result<Plan> {
@@ -116,6 +123,8 @@ struct Compiler<'o> {
     existing: Existing,
     /// The shapes of severity Warning or Info that had to give way.
     dropped: IndexSet<ShapeId>,
+    /// Of search, for one attempt.
+    most_steps: usize,
 }
 
 /// A plan for all but the impossible targets.
@@ -123,6 +132,7 @@ struct Attempt {
     plan: Plan,
     advice: Notices,
     impossible: Vec<Failure>,
+    steps: usize,
 }
 
 /// An attempt, or all that kept it from giving a plan.
@@ -166,6 +176,7 @@ impl Compiler<'_> {
             warnings,
             broken: sample.as_ref().map(Sample::broken).unwrap_or_default(),
             left_out: attempt.impossible.len(),
+            steps: attempt.steps,
         })
     }
 
@@ -192,21 +203,26 @@ impl Compiler<'_> {
                 }
             } else if is_overwhelmed(&outcome) && self.translation.can_defer() {
                 self.translation.defer();
+            } else if self.accepts(&outcome)
+                && let Ok(attempt) = outcome
+            {
+                return Ok(attempt);
+            } else if let stricter @ [_, ..] = &self.translation.stricter_parts()[..] {
+                self.translation.withdraw(stricter);
             } else {
-                return match outcome {
-                    Ok(attempt)
-                        if attempt.impossible.is_empty()
-                            || self.options.on_impossible == OnImpossible::Skip =>
-                    {
-                        Ok(attempt)
-                    }
-                    _ => Err(failures::refusal(
-                        failures_of(&outcome),
-                        &self.translation.shapes,
-                    )),
-                };
+                return Err(failures::refusal(
+                    failures_of(&outcome),
+                    &self.translation.shapes,
+                ));
             }
         }
+    }
+
+    fn accepts(&self, outcome: &Outcome) -> bool {
+        let may_skip = self.options.on_impossible == OnImpossible::Skip;
+        outcome
+            .as_ref()
+            .is_ok_and(|it| it.impossible.is_empty() || may_skip)
     }
 
     /// For each clash that has one, a translation that may give way.
@@ -246,6 +262,8 @@ impl Compiler<'_> {
         let theory = Theory::new(shapes, self.options.fill, caution, &self.dropped);
         theory.values.prefer_languages(self.options.locales);
         let mut rounds = Rounds::new(&theory, &self.existing);
+        let budget = rounds.budget();
+        budget.limit_to(self.most_steps);
         let first = rounds.first().map_err(|failure| vec![failure])?;
         // Something will give way and all be solved again, so a layout would be wasted.
         if first
@@ -272,6 +290,7 @@ impl Compiler<'_> {
             plan,
             advice,
             impossible,
+            steps: budget.spent(),
         })
     }
 

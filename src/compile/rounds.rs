@@ -2,8 +2,10 @@
 //!
 //! What is reported speaks of the shapes as they were written, never of what a change added.
 
+use std::rc::Rc;
+
 use super::layout::{self, Retry};
-use super::solve::{self, Change, Existing, Failure, Solution, Solver, Strategy};
+use super::solve::{self, Budget, Change, Existing, Failure, Goals, Solution, Solver, Strategy};
 use super::theory::Theory;
 use crate::plan::ast::Plan;
 
@@ -35,6 +37,10 @@ impl<'a> Rounds<'a> {
             strategy: Strategy::default(),
             impossible: Vec::new(),
         }
+    }
+
+    pub fn budget(&self) -> Rc<Budget> {
+        self.solver.budget()
     }
 
     /// The solution of the shapes as they are.

@@ -158,7 +158,9 @@ pub fn reservations(
         (Status::Met, _) => None,
         _ if broken.contains(&id) => None,
         (Status::Avoided, _) => Some(Standing::Avoided),
-        (Status::Open, Some(sample)) if !sample.outcome.undecided.contains_key(&id) => {
+        (Status::Open | Status::Partial, Some(sample))
+            if !sample.outcome.undecided.contains_key(&id) =>
+        {
             let trials = sample.outcome.trials.get(&id);
             let is_query = matches!(id.get(shapes).check, Check::Sparql(_));
             let has_match = !is_query || trials.is_some_and(|trials| trials.has_match);
@@ -168,7 +170,7 @@ pub fn reservations(
                 Standing::Vacuous
             })
         }
-        (Status::Open, _) => Some(Standing::Unknown),
+        (Status::Open | Status::Partial, _) => Some(Standing::Unknown),
     };
     let mut warnings = Vec::new();
     for wanted in Standing::ALL {

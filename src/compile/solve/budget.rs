@@ -10,6 +10,7 @@ const FOR_A_SHAPE: usize = 500;
 
 pub struct Budget {
     steps: Cell<usize>,
+    spent: Cell<usize>,
     reached: RefCell<Option<Clash>>,
 }
 
@@ -17,8 +18,18 @@ impl Budget {
     pub fn new(shapes: usize) -> Self {
         Self {
             steps: Cell::new(FOR_A_FILE + FOR_A_SHAPE * shapes),
+            spent: Cell::new(0),
             reached: RefCell::new(None),
         }
+    }
+
+    /// `most` is above 0.
+    pub fn limit_to(&self, most: usize) {
+        self.steps.set(self.steps.get().min(most));
+    }
+
+    pub fn spent(&self) -> usize {
+        self.spent.get()
     }
 
     pub fn spend(&self) -> Result<(), Clash> {
@@ -26,6 +37,7 @@ impl Budget {
             return Err(clash.clone());
         }
         self.steps.set(self.steps.get() - 1);
+        self.spent.set(self.spent.get() + 1);
         if self.steps.get() == 0 {
             return Err(self.give_up("its choices have too many combinations to try"));
         }

@@ -39,8 +39,10 @@ mod types;
 pub use blueprint::{
     Amount, Blueprint, BlueprintId, Computation, Group, Identity, Property, Shift, Source, Total,
 };
+pub use budget::Budget;
 pub use clash::{Clash, Failure};
 pub use existing::Existing;
+pub use goals::Goals;
 pub use roots::solve;
 pub use solution::{Share, Solution};
 pub use solver::Solver;

@@ -19,7 +19,7 @@ use crate::shacl::read::read_shapes;
 use crate::shacl::validate::validate;
 
 const PREFIXES: &str = "PREFIX : <http://example.org/> PREFIX sh: <http://www.w3.org/ns/shacl#>
-    PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>";
+    PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>";
 const NODES: [&str; 4] = [":a", ":b", ":c", ":d"];
 
 /// Writes a random query, and knows which of its variables are nodes and which are values.
@@ -147,6 +147,11 @@ impl Writer<'_> {
             "LANG(X) = 'en'",
             "!LANGMATCHES(LANG(X), 'en')",
             "STR(X) = 'b'",
+            "X ",
+            "xsd:integer(X) > 1",
+            "STR(X) != STR(Y)",
+            "LCASE(X) = 'ab'",
+            "CONTAINS(UCASE(STR(X)), 'B')",
             "X = Y",
             "X != Y",
             "X < Y",
@@ -203,7 +208,7 @@ fn translated(shapes: &Shapes) -> (Shapes, Fidelity) {
     let (&id, translated) = translation.constraints.first().unwrap();
     let fidelity = translated.fidelity;
     let shape = translated.shape();
-    let is_open = translated.status == Status::Open;
+    let is_open = matches!(translated.status, Status::Open | Status::Partial);
     let is_remedied = translation.has_remedy(id);
     translation.apply_remedies([id]);
     if is_open && !is_remedied {

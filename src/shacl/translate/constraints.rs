@@ -18,6 +18,8 @@ pub enum Status {
     Met,
     /// It leaves out what the query looks for.
     Avoided,
+    /// It keeps clear of the results that can be foreseen.
+    Partial,
     /// Nothing.
     Open,
 }
@@ -32,6 +34,8 @@ pub struct Translated {
     pub shapes: Range<ShapeId>,
     /// That shape's constraints, while they are held back.
     remedy: Vec<Constraint>,
+    /// What is left if they give way: constraints against the results that can be foreseen.
+    fallback: Vec<Constraint>,
 }
 
 impl Translated {
@@ -60,8 +64,11 @@ impl Translated {
     }
 
     pub fn withdraw(&mut self, shapes: &mut Shapes) {
-        shapes.all[self.shape()].constraints.clear();
-        self.status = Status::Open;
+        self.status = match self.fallback.is_empty() {
+            true => Status::Open,
+            false => Status::Partial,
+        };
+        shapes.all[self.shape()].constraints = std::mem::take(&mut self.fallback);
     }
 }
 
@@ -100,7 +107,7 @@ fn of_query(
 ) -> Translated {
     let violated = meaning(query, builder.shapes.all[id.shape].path.as_ref(), known);
     let mut strengthener = Strengthener::for_formula(&violated);
-    let required = strengthener.strengthen(!violated.upper_bound().when_bound());
+    let required = strengthener.strengthen(!violated.clone().upper_bound().when_bound());
     let fidelity = strengthener.fidelity;
     for wanted in strengthener.wanted {
         let checks = builder.checks(wanted);
@@ -109,8 +116,17 @@ fn of_query(
     if fidelity == Fidelity::Evasive {
         builder.branching = Branching::First;
     }
-    let is_hopeless = required == NEVER;
     let first = builder.shapes.all.len();
+    let mut fallback = Vec::new();
+    if fidelity == Fidelity::Evasive {
+        let mut strengthener = Strengthener::for_formula(&violated);
+        let foreseen = strengthener.strengthen(!violated.lower_bound().when_bound());
+        if foreseen != NEVER && foreseen != required {
+            let shape = builder.node_shape(foreseen);
+            fallback = builder.shapes.all[shape].constraints.clone();
+        }
+    }
+    let is_hopeless = required == NEVER;
     let last = builder.node_shape(required);
     let is_soft = is_soft(builder.shapes.severity(id));
     let mut translated = Translated {
@@ -120,6 +136,7 @@ fn of_query(
         may_give_way: fidelity != Fidelity::Exact || is_soft,
         shapes: first..last + 1,
         remedy: Vec::new(),
+        fallback,
     };
     match fidelity {
         Fidelity::Evasive if is_hopeless => translated.withdraw(&mut builder.shapes),
@@ -155,6 +172,7 @@ fn of_lists(builder: &mut Builder, original: &Shapes, id: ShapeId) -> Translated
         may_give_way: !is_impossible || shape.is_soft(),
         shapes: first..last + 1,
         remedy: Vec::new(),
+        fallback: Vec::new(),
     }
 }
 

@@ -206,6 +206,11 @@ impl Formula {
         }
     }
 
+    /// For a formula about one variable: a condition under which it surely holds.
+    pub fn lower_bound(self) -> Condition {
+        !(!self).upper_bound()
+    }
+
     /// For a formula about one variable: a condition that holds wherever it may.
     pub fn upper_bound(self) -> Condition {
         match self {

@@ -11,7 +11,7 @@ use super::condition::{Condition, Route, Sign};
 use super::eliminate::exists;
 use super::expressions::{as_boolean, is_boolean, is_bound, operand, unbound};
 use super::formula::{FALSE, Formula, Side, TRUE};
-use super::operands::{self, Operand};
+use super::operands::{self, Operand, View};
 use super::scope::{Binding, Scope, values_read};
 use crate::rdf::graph::Graph;
 use crate::shacl::model::{Operator, Path, Query, QueryForm, Test};
@@ -417,6 +417,9 @@ impl Reader<'_> {
             _ => match operand(expression, scope) {
                 Operand::Constant(term) if let Some(holds) = as_boolean(&term) => {
                     Formula::from(holds).with_sign(sign)
+                }
+                Operand::Of(aspect) if aspect.view == View::Itself => {
+                    operands::effective_truth(aspect, sign)
                 }
                 Operand::Error => FALSE,
                 _ => Formula::Unknown,

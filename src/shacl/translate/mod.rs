@@ -31,6 +31,7 @@ use crate::rdf::graph::Graph;
 use builder::Builder;
 pub use constraints::Status;
 use constraints::Translated;
+use strengthen::Fidelity;
 use targets::Group;
 
 pub struct Translation {
@@ -76,7 +77,9 @@ impl Translation {
 
     /// Whether only a sample can tell if the data conforms.
     pub fn has_open_parts(&self) -> bool {
-        self.statuses().any(|(_, it)| it == Status::Open) || self.open_selections().next().is_some()
+        self.statuses()
+            .any(|(_, it)| matches!(it, Status::Open | Status::Partial))
+            || self.open_selections().next().is_some()
     }
 
     /// Those of the broken constraints that have a remedy. Warnings wait until no violation has one.
@@ -118,6 +121,16 @@ impl Translation {
                 translated.hold_back(&mut self.shapes);
             }
         }
+    }
+
+    /// The translations in force that ask more than their queries. One of them may be behind a clash
+    /// that does not name it.
+    pub fn stricter_parts(&self) -> Vec<Part> {
+        let is_stricter = |it: &Translated| {
+            it.status == Status::Met && it.fidelity == Fidelity::Stricter && it.may_give_way
+        };
+        let found = self.constraints.iter().filter(|(_, it)| is_stricter(it));
+        found.map(|(&id, _)| Part::Constraint(id)).collect()
     }
 
     /// Of the parts that have one of these shapes and may give way, the one to go first.

@@ -24,6 +24,8 @@ pub enum Operand {
     Of(Aspect),
     /// A count or a sum.
     Total(Side),
+    /// A cast, which changes nothing where the value meets the condition.
+    Cast(Aspect, Condition),
     /// The size of a group, with what holds if that is 2 or more.
     Members(Formula),
     Now,
@@ -44,6 +46,8 @@ pub struct Aspect {
 pub enum View {
     Itself,
     Text,
+    LowerCase,
+    UpperCase,
     Length,
     Language,
     Datatype,
@@ -66,7 +70,10 @@ impl Aspect {
     fn viewed(self, view: View, needs: Condition) -> Self {
         Self {
             view,
-            defined: Condition::all([self.defined, Atom::Usual(needs).into()]),
+            defined: match needs == ALWAYS {
+                true => self.defined,
+                false => Condition::all([self.defined, Atom::Usual(needs).into()]),
+            },
             variable: self.variable,
         }
     }
@@ -96,6 +103,14 @@ pub fn apply(function: &Function, argument: Operand) -> Operand {
         }
         _ => return Operand::Opaque,
     };
+    if let (Function::Custom(datatype), View::Itself) = (function, aspect.view) {
+        let mut kept = vec![datatype.as_ref()];
+        if [xsd::DECIMAL, xsd::FLOAT, xsd::DOUBLE].contains(&datatype.as_ref()) {
+            kept.push(xsd::INTEGER);
+        }
+        let tests = kept.into_iter().map(|it| Test::Datatype(it.into()).into());
+        return Operand::Cast(aspect, Condition::any(tests));
+    }
     let applied = match (function, aspect.view) {
         (Function::Str, View::Itself) => Some(aspect.viewed(View::Text, node_kind("IRIOrLiteral"))),
         (Function::Str, View::Text | View::Language) => Some(aspect),
@@ -103,6 +118,12 @@ pub fn apply(function: &Function, argument: Operand) -> Operand {
         (Function::Datatype, View::Itself) => {
             Some(aspect.viewed(View::Datatype, node_kind("Literal")))
         }
+        (Function::LCase, _) => aspect
+            .into_text()
+            .map(|it| it.viewed(View::LowerCase, ALWAYS)),
+        (Function::UCase, _) => aspect
+            .into_text()
+            .map(|it| it.viewed(View::UpperCase, ALWAYS)),
         (Function::StrLen, _) => aspect.into_text().map(|text| Aspect {
             view: View::Length,
             ..text
@@ -158,8 +179,70 @@ fn test_one(function: &Function, aspect: Aspect, texts: &[&str], sign: Sign) -> 
             return Some(aspect.meets(condition.with_sign(sign)));
         }
     };
+    if let (Some(flags), false) = (
+        case_flags(aspect.view, texts[0]),
+        *function == Function::Regex,
+    ) {
+        return Some(aspect.meets(matching(&expression, flags)?.with_sign(sign)));
+    }
     let condition = matching(&expression, flags)?;
     Some(aspect.into_text()?.meets(condition.with_sign(sign)))
+}
+
+/// The flags with which a text is looked for in a value whose case was changed to that of the text.
+fn case_flags(view: View, text: &str) -> Option<&'static str> {
+    let is_in_that_case = match view {
+        View::LowerCase => text == text.to_lowercase(),
+        View::UpperCase => text == text.to_uppercase(),
+        _ => false,
+    };
+    (is_in_that_case && text.is_ascii()).then_some("i")
+}
+
+/// That a value counts as true, or as false, in a filter.
+pub fn effective_truth(aspect: Aspect, sign: Sign) -> Formula {
+    let zero = || Term::from(Literal::from(0));
+    let beyond_zero = |is_min| {
+        Test::Range(
+            Bound {
+                is_min,
+                is_inclusive: false,
+            },
+            0.into(),
+        )
+        .into()
+    };
+    let number = match sign {
+        Sign::Holds => Some(Condition::any([true, false].map(beyond_zero))),
+        Sign::Fails => equal_to(View::Itself, zero()),
+    };
+    let has_text = Condition::from(Test::MinLength(1)).with_sign(sign);
+    let string = Condition::all([Test::Datatype(xsd::STRING.into()).into(), has_text]);
+    let boolean = Condition::is(Literal::from(sign == Sign::Holds).into());
+    aspect.meets(Condition::any([boolean, string].into_iter().chain(number)))
+}
+
+/// `formula` where the assumption holds, and unknown elsewhere.
+fn assuming(assumption: Formula, formula: Formula) -> Formula {
+    let otherwise = Formula::all([!assumption.clone(), Formula::Unknown]);
+    Formula::any([Formula::all([assumption, formula]), otherwise])
+}
+
+/// `STR` changes nothing between two strings, nor for the equality of two IRIs.
+fn between_texts(a: Aspect, operator: Operator, b: Aspect) -> Formula {
+    let mut sorts = vec![Condition::from(Test::Datatype(xsd::STRING.into()))];
+    if matches!(operator, Operator::Equal | Operator::NotEqual) {
+        sorts.push(node_kind("IRI"));
+    }
+    let both = |sort: Condition| {
+        Formula::all([&a, &b].map(|it| Formula::is(it.variable.clone(), sort.clone())))
+    };
+    let link = Formula::link(
+        a.variable.clone().into(),
+        operator,
+        b.variable.clone().into(),
+    );
+    assuming(Formula::any(sorts.into_iter().map(both)), link)
 }
 
 fn starts_with(whole: Aspect, start: Aspect, sign: Sign) -> Option<Formula> {
@@ -196,6 +279,23 @@ pub fn compare(left: Operand, operator: Operator, right: Operand) -> Formula {
             }
             .into(),
         ),
+        (Operand::Cast(aspect, kept), other) => {
+            let is_kept = Formula::is(aspect.variable.clone(), kept);
+            Some(assuming(
+                is_kept,
+                compare(Operand::Of(aspect), operator, other),
+            ))
+        }
+        (other, Operand::Cast(aspect, kept)) => {
+            let is_kept = Formula::is(aspect.variable.clone(), kept);
+            Some(assuming(
+                is_kept,
+                compare(other, operator, Operand::Of(aspect)),
+            ))
+        }
+        (Operand::Of(a), Operand::Of(b)) if a.view == View::Text && b.view == View::Text => {
+            Some(between_texts(a, operator, b))
+        }
         (Operand::Now, later) => Some(against_now(later, comparison(true), SURELY_PAST)),
         (earlier, Operand::Now) => Some(against_now(earlier, comparison(false), SURELY_FUTURE)),
         (other, Operand::Constant(limit)) => with_constant(other, comparison(false), limit),
@@ -261,6 +361,12 @@ fn with_constant(operand: Operand, comparison: Comparison, constant: Term) -> Op
             0 => Some(ALWAYS),
             _ => Some(Test::MinLength(least).into()),
         })?,
+        // A change of case keeps a language tag, unless `STR` took it away.
+        (View::LowerCase | View::UpperCase, Comparison::Is(sign)) => {
+            let is_plain = Formula::is(aspect.variable.clone(), !has_language());
+            let condition = equal_to(aspect.view, constant)?.with_sign(sign);
+            return Some(assuming(is_plain, aspect.meets(condition)));
+        }
         (view, Comparison::Is(sign)) => equal_to(view, constant)?.with_sign(sign),
         (View::Itself, Comparison::Within(bound)) => match constant {
             Term::Literal(limit) if limit.language().is_none() => Test::Range(bound, limit).into(),
@@ -294,6 +400,11 @@ fn equal_to(view: View, constant: Term) -> Option<Condition> {
         (View::Text, Some(Value::Text(text)), _) => {
             matching(&format!("^{}$", regex_syntax::escape(text)), "")?
         }
+        (View::LowerCase | View::UpperCase, Some(Value::Text(text)), _) => matching(
+            &format!("^{}$", regex_syntax::escape(text)),
+            case_flags(view, text)?,
+        )?,
+        (View::LowerCase | View::UpperCase, ..) => return None,
         (View::Language, Some(Value::Text("")), _) => !has_language(),
         (View::Language, Some(Value::Text(tag)), _) => Test::LanguageIn(vec![tag.into()]).into(),
         (View::Datatype, _, Term::NamedNode(iri)) if *iri == rdf::LANG_STRING => has_language(),

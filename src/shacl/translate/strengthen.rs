@@ -69,6 +69,13 @@ impl Strengthener {
             }
             (Sign::Fails, Atom::Related(left, operator, right)) => {
                 let met = unrelated(&left, operator, &right);
+                let circle = left.clone().then(right.clone().reversed());
+                if let Some(key) = circle.there_and_back()
+                    && left.path() != right.path()
+                    && left.aggregate.or(right.aggregate).is_none()
+                {
+                    return self.or_avoided(met, !Route::from(key).reaches(ALWAYS));
+                }
                 let is_absent = |route: &Route| match route.aggregate {
                     Some(_) => NEVER,
                     None => !route.reaches(ALWAYS),
