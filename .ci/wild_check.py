@@ -11,7 +11,16 @@ from pathlib import Path
 from harness import Bench, Check, main, require
 
 SEEDS = (1, 2, 3)
-LEAST_PASSING = 20
+
+# The sets that do not pass, and what graphplan must say of each.
+SHORTFALLS = {
+    # Three of its seven shapes ban their own class.
+    "soso": "have no focus node",
+    # These have queries outside the translated fragment.
+    "cgmes-eq-all": "ACDCTerminal.sequenceNumber-numberingSparql fails",
+    "s223": "the data will not conform",
+}
+SLOW = {"cgmes-eq-all", "s223"}
 
 
 def verdict(shared: Path, bench: Bench, seed: int, shapes: Path) -> str:
@@ -28,29 +37,28 @@ def verdict(shared: Path, bench: Bench, seed: int, shapes: Path) -> str:
     return done.stdout.splitlines()[0]
 
 
-def most_sets_pass(shared: Path, seed: int, bench: Bench) -> str:
-    sets = sorted((shared / "wild" / "shapes").iterdir())
+def all_pass(shared: Path, sets: list[Path], seed: int, bench: Bench) -> str:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         lines = list(pool.map(partial(verdict, shared, bench, seed), sets))
-    others = {
-        it: line
-        for it, line in zip(sets, lines, strict=True)
-        if not line.startswith("passes")
-    }
-    for shapes, line in others.items():
-        require(line.startswith(("violates", "hollow")), line)
-        said = bench.run("compile", *sorted(shapes.glob("*.ttl")), "--skip-impossible")
-        warned = "will not conform" if line.startswith("violates") else "no focus node"
-        require(warned in " ".join(said.split()), f"{line}, without a warning")
-    passing = len(sets) - len(others)
-    summary = "; ".join([f"{passing} of {len(sets)} pass", *others.values()])
-    require(passing >= LEAST_PASSING, summary)
-    return summary
+    failing = [line for line in lines if not line.startswith("passes")]
+    require(lines and not failing, "; ".join(failing))
+    return f"{len(lines)} sets pass"
 
 
-def checks(shared: Path, _is_full: bool) -> Iterator[Check]:
+def is_warned_of(shapes: Path, bench: Bench) -> None:
+    said = bench.run("compile", *sorted(shapes.glob("*.ttl")), "--skip-impossible")
+    warning = SHORTFALLS[shapes.name]
+    require(warning in said, f"no warning says `{warning}`")
+
+
+def checks(shared: Path, is_full: bool) -> Iterator[Check]:
+    sets = sorted((shared / "wild" / "shapes").iterdir())
+    passing = [shapes for shapes in sets if shapes.name not in SHORTFALLS]
     for seed in SEEDS:
-        yield f"seed {seed}", partial(most_sets_pass, shared, seed)
+        yield f"seed {seed}", partial(all_pass, shared, passing, seed)
+    for shapes in sets:
+        if shapes.name in SHORTFALLS and (is_full or shapes.name not in SLOW):
+            yield shapes.name, partial(is_warned_of, shapes)
 
 
 if __name__ == "__main__":
