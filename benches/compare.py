@@ -23,6 +23,8 @@ PAPER_SHAPES = ("one-simple", "one-complex", "three-simple", "three-complex")
 PEOPLE = PROJECT / "examples" / "people.ttl"
 LUBM = PROJECT / "plans" / "lubm.grr"
 FOAF = PROJECT / "plans" / "foaf.grr"
+READY_PLANS = ("lubm", "bsbm", "social", "foaf", "shop")
+COURSES = SHAPES / "courses.grr"
 NULL = Path("/dev/null")
 
 # Each run of graphplan writes about this many triples.
@@ -212,7 +214,7 @@ class Bench:
             return [*cells, f"{queries:,}", f"{hits:,}", f"{size / 1e6:.1f} MB"]
 
         header = ["plan", "cache", "seconds", "queries", "hits", "cache size"]
-        cases = ((LUBM, 50), (FOAF, 500_000))
+        cases = ((COURSES, 2000), (FOAF, 500_000))
         modes = ("none", "always", "smart")
         table("Cache", header, (row(*case, mode) for case in cases for mode in modes))
 
@@ -284,7 +286,8 @@ def main() -> None:
     arguments = parser.parse_args()
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=PROJECT, check=True)
     usual = [SHAPES / f"{name}.ttl" for name in (*PAPER_SHAPES, "catalogue")]
-    inputs = [it.resolve() for it in arguments.inputs] or [*usual, PEOPLE, LUBM, FOAF]
+    plans = [PROJECT / "plans" / f"{name}.grr" for name in READY_PLANS]
+    inputs = [it.resolve() for it in arguments.inputs] or [*usual, PEOPLE, *plans]
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
         bench = Bench(Path(folder), arguments.rounds, inputs)
         for part in arguments.only:

@@ -284,6 +284,9 @@ fn mistakes_in_formulas_are_located_and_explained() {
     for (lines, said) in [
         ("ex:p 1 ex:q * ex:q", "write `= ex:q * ex:q`"),
         ("ex:p 1 ex:q - ex:q", "write `= ex:q - ex:q`"),
+        ("ex:p 1 = ex:q-1", "write `ex:q - 1`"),
+        ("ex:p 1 = ex:q == 1", "one `=`"),
+        ("ex:p 1 date(ex:day, *)", "ABOVE ex:day"),
         ("ex:p 1 = ex:q + 'one'", "cannot add an integer and text"),
         ("ex:p 1 = ex:day + 3", "days(...)"),
         ("ex:p 1 = ex:qq * 2", "did you mean `ex:q`"),
@@ -331,4 +334,13 @@ fn a_value_cannot_be_queried_before_its_links_are_made() {
                  FOR EACH {ex:O} WHERE {ex:O ex:n 0} CONNECT {ex:O a ex:Empty}
                  FOR EACH {ex:O} CREATE 1 {ex:L} CONNECT {ex:O ex:line ex:L}";
     assert_contains(&error(early), &["needed before the links"]);
+}
+
+#[test]
+fn a_misspelt_line_is_not_quietly_an_iri() {
+    let data = generate(
+        "CLASS ex:A { ex:price 1 5 ; ex:copy 1 = ex:prise ; ex:sort 1 = ex:Price } CREATE 1 {ex:A}",
+    );
+    assert_eq!(data.warnings().len(), 1);
+    assert_contains(&data.warnings()[0], &["did you mean `ex:price`"]);
 }

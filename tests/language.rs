@@ -352,7 +352,7 @@ fn bad_plans_get_a_located_error_in_the_users_terms() {
         ),
         (
             "CLASS ex:A { ex:p 1 same(ex:q) ; ex:q 1 same(ex:p) }",
-            "depends on lines that depend on it",
+            "depend on each other in a circle",
         ),
         (
             "CLASS ex:A { ex:p 1 file(\"missing.txt\") }",

@@ -158,6 +158,7 @@ fn values_that_a_query_binds_can_be_used() {
 fn the_cache_and_the_threads_never_change_the_bytes() {
     for (path, scale) in [
         ("plans/lubm.grr", 1.0),
+        ("examples/bench/courses.grr", 15.0),
         ("plans/foaf.grr", 6000.0),
         ("plans/shop.grr", 6000.0),
         ("tests/plans/version-1.grr", 4.0),

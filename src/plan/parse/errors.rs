@@ -160,6 +160,8 @@ pub fn explain(source: &Arc<Source>, error: &Error<Rule>) -> Diagnostic {
     } else if found.starts_with('-') && source.text[..start].ends_with(|c: char| c.is_ascii_digit())
     {
         error.help(r#"a range has two bounds, and a date needs quotes: "2020-01-01""#)
+    } else if found.starts_with('=') && source.text[..start].ends_with('=') {
+        error.help("as in SPARQL, one `=` compares")
     } else if found.starts_with('=') && wants("a count or a value") {
         error.help("a computed line has a count too: `ex:total 1 = ex:price * ex:quantity ;`")
     } else if found.starts_with(['<', '>', '=', '!', '&', '|']) && wants("`)`") {

@@ -110,7 +110,7 @@ impl Formulas<'_, '_, '_, '_> {
         let span = &expr.span;
         match &expr.form {
             Syntax::Computed(inner) => self.formula(inner),
-            Syntax::Name(_) => self.name(expr),
+            Syntax::Name(iri) => self.name(iri, expr),
             Syntax::Percent(number) => {
                 let hundredths = Expr::number(number)
                     .at(span)
@@ -164,14 +164,19 @@ impl Formulas<'_, '_, '_, '_> {
         Ok(self.leaf(sampler, &expr.span))
     }
 
-    fn name(&mut self, name: &Expr) -> Result<Formula> {
+    fn name(&mut self, iri: &NamedNode, name: &Expr) -> Result<Formula> {
         match self
             .samplers
             .surroundings
             .in_formula(self.samplers.cx, name)?
         {
             Some(reference) => Ok(self.leaf(Sampler::Lookup(reference), &name.span)),
-            None => self.drawn(name),
+            None => {
+                self.samplers
+                    .surroundings
+                    .check_constant(self.samplers.cx, iri, &name.span)?;
+                self.drawn(name)
+            }
         }
     }
 

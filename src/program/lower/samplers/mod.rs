@@ -222,6 +222,21 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
             .iter()
             .find(|it| it.function.eq_ignore_ascii_case(function))
         {
+            if let Some(bound) = call
+                .arguments()
+                .iter()
+                .find(|bound| bound.as_name().is_some())
+            {
+                let line = self.cx.constants.text_of(bound);
+                let help = format!(
+                    "write `ABOVE {line}` or `BELOW {line}` after the range, or compute the value: `= {line} + ...`"
+                );
+                return Err(Diagnostic::at(
+                    &bound.span,
+                    "the bounds of this range are fixed before the run",
+                )
+                .help(help));
+            }
             return Ok(Sampler::Interval(Box::new(intervals::interval(
                 self.cx, call, signature,
             )?)));

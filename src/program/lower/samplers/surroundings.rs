@@ -9,6 +9,7 @@ use crate::program::lower::lowering::Lowering;
 use crate::program::path::{Path, Start, Step};
 use crate::program::tables::TYPE;
 use crate::rdf::graph::Direction;
+use crate::rdf::vocab::local_name;
 use crate::sample::template::{NameId, PathId, Reference, Symbol};
 
 pub struct Surroundings<'a> {
@@ -121,6 +122,40 @@ impl<'a> Surroundings<'a> {
             Reference::Own(self.own_predicate(cx, expr)?)
         };
         Ok(Some(self.refer(reference, &expr.span)))
+    }
+
+    /// A name in a formula that is no predicate stands for itself, which a misspelt one would quietly do.
+    pub fn check_constant(&self, cx: &mut Lowering, name: &NamedNode, span: &Span) -> Result<()> {
+        let shown = cx.constants.show(name);
+        for line in self.lines() {
+            let meant = cx.constants.show(line);
+            if let Some(rest) = name
+                .as_str()
+                .strip_prefix(line.as_str())
+                .and_then(|rest| rest.strip_prefix('-'))
+            {
+                let help = format!(
+                    "to subtract, write `{meant} - {rest}`; for the IRI, write `iri(\"{}\")`",
+                    name.as_str()
+                );
+                return Err(Diagnostic::at(
+                    span,
+                    format!("{shown} is one name, and no line of this kind"),
+                )
+                .help(help));
+            }
+            let is_long = local_name(line.as_str()).len() > 3;
+            if is_long
+                && strsim::osa_distance(line.as_str(), name.as_str()) == 1
+                && !line.as_str().eq_ignore_ascii_case(name.as_str())
+            {
+                let warning = Diagnostic::warning(format!("{shown} stands for itself here"))
+                    .label(span, "no line has this predicate");
+                cx.notices
+                    .warn(warning.help(format!("did you mean `{meant}`?")));
+            }
+        }
+        Ok(())
     }
 
     /// Whether `min` or `max` reads along a path, and does not compare its arguments.
