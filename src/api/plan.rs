@@ -33,6 +33,9 @@ pub struct CompileOptions {
     /// The plan's `LOCALE`, such as `de` or `pt-BR`; of several, each node gets one. Text that
     /// shapes want in any language is in the first.
     pub locales: Vec<String>,
+    /// The class to grow the graph from: an IRI, a prefixed name or a local name. It gets `$scale`
+    /// nodes, the rest is sized by its role, and what is not tied to it is left out.
+    pub root: Option<String>,
 }
 
 /// What to generate. It displays as the text of a `.grr` file.
@@ -176,6 +179,11 @@ fn compiled(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<ast::Plan> {
     let (graph, names) = merged(inputs)?;
+    if options.owl && options.root.is_some() {
+        return Err(Diagnostic::error(
+            "--root applies to shapes, not to an ontology",
+        ));
+    }
     if options.owl {
         return owl::compile(&graph, &names, warnings);
     }
@@ -184,6 +192,7 @@ fn compiled(
         fill: options.fill,
         data: &options.data,
         locales: &options.locales,
+        root: options.root.as_deref(),
         on_impossible: if options.skip_impossible {
             OnImpossible::Skip
         } else {
@@ -218,6 +227,8 @@ fn unused_option(options: &CompileOptions, plans: &[Input]) -> Result<Option<Dia
         "--owl"
     } else if options.fill != Fill::default() {
         "--fill"
+    } else if options.root.is_some() {
+        "--root"
     } else if options.skip_impossible {
         "--skip-impossible"
     } else {

@@ -15,6 +15,9 @@ pub struct Inputs {
     /// Shapes in any RDF syntax, plans and tuning files (.grr); - is standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    /// Grow the graph from this class: it gets --scale nodes, and the rest is sized by its role
+    #[arg(long, value_name = "CLASS")]
+    root: Option<String>,
     /// How much of what the shapes leave optional to generate
     #[arg(long, default_value = "typical", value_parser = one_of(&[("minimal", Fill::Minimal), ("typical", Fill::Typical), ("full", Fill::Full)]))]
     fill: Fill,
@@ -22,7 +25,7 @@ pub struct Inputs {
     #[arg(long, value_name = "FILE")]
     data: Vec<PathBuf>,
     /// Read the RDF inputs as an RDFS or OWL ontology, not as shapes
-    #[arg(long, conflicts_with_all = ["fill", "data"])]
+    #[arg(long, conflicts_with_all = ["fill", "data", "root"])]
     owl: bool,
     /// Leave out the classes that no node can meet, and what requires them, with a warning
     #[arg(long)]
@@ -43,7 +46,7 @@ pub struct Inputs {
 
 #[derive(clap::Args)]
 pub struct Size {
-    /// How many nodes each top-level shape gets: 100000, 100_000 or 1e5 [default: the plan's, or 100]
+    /// How many nodes the root, or else each top-level shape, gets: 100000, 100_000 or 1e5 [default: the plan's, or 100]
     #[arg(long, value_name = "N", value_parser = scale, allow_negative_numbers = true)]
     scale: Option<f64>,
     /// Choose the scale that gives about this many triples, such as 1e6
@@ -99,6 +102,7 @@ impl Inputs {
             strict: self.strict,
             data: self.data.clone(),
             owl: self.owl,
+            root: self.root.clone(),
             locales: self.locale.clone(),
             skip_impossible: self.skip_impossible,
         };

@@ -51,6 +51,8 @@ pub(crate) struct Options<'a> {
     pub on_impossible: OnImpossible,
     /// Their languages come first where the shapes leave a tag open.
     pub locales: &'a [String],
+    /// The class to grow the graph from, as the user wrote it.
+    pub root: Option<&'a str>,
 }
 
 /// `names` are the files of the graph, for messages.
@@ -129,7 +131,8 @@ struct Compiler<'o> {
 
 /// A plan for all but the impossible targets.
 struct Attempt {
-    plan: Plan,
+    /// An error if the root is not among them.
+    plan: Result<Plan>,
     advice: Notices,
     impossible: Vec<Failure>,
     steps: usize,
@@ -154,7 +157,7 @@ impl Compiler<'_> {
     /// `shapes` are those of the files.
     fn candidate(&mut self, shapes: &Shapes, notices: &mut Notices) -> Result<Candidate> {
         let attempt = self.plan(notices)?;
-        let plan = finished(attempt.plan, self.options.data)?;
+        let plan = finished(attempt.plan?, self.options.data)?;
         let sample = Sample::of(&plan, shapes, &self.translation)?;
         let mut warnings = Vec::new();
         for error in failures::by_cause(&attempt.impossible, &self.translation.shapes) {
@@ -164,7 +167,10 @@ impl Compiler<'_> {
         warnings.extend(attempt.advice.into_warnings());
         if let Some(sample) = &sample {
             warnings.extend(sample.failures(&self.dropped));
-            warnings.extend(sample.idle_targets());
+            // A root leaves targets out on purpose.
+            if self.options.root.is_none() {
+                warnings.extend(sample.idle_targets());
+            }
         }
         warnings.extend(sample::reservations(
             shapes,
@@ -286,6 +292,10 @@ impl Compiler<'_> {
         }
         let mut advice = Notices::default();
         advice::advise(&solution, &mut advice);
+        let plan = match self.options.root {
+            Some(root) => layout::lay_out_from(root, &solution),
+            None => Ok(plan),
+        };
         Ok(Attempt {
             plan,
             advice,

@@ -13,6 +13,7 @@ mod table;
 
 pub use crate::domain::plain::{POINT, expr};
 pub use hint::Hint;
+pub use names::words;
 pub use neighbours::relate;
 pub use notes::Notes;
 pub use sampler::{Wish, sampler};

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::computed;
 use super::declarations::{Counting, amount, remark};
+use super::growth::SKEW;
 use super::links::{Link, Mode};
 use super::matching::Matching;
 use super::names::{self, Names};
@@ -20,7 +21,7 @@ use crate::plan::ast::{
     self, Before, Clause, Command, Commented, Create, Edge, Member, Nearby, Plan, Reach, Selector,
     Statement, Token,
 };
-use crate::plan::expr::Expr;
+use crate::plan::expr::{Expr, Syntax};
 use crate::shacl::model::Step;
 
 /// The variables for the owner of a link and for its target.
@@ -60,7 +61,7 @@ pub fn write(
         populations.descent.order.iter().copied().zip(0..).collect();
     let mut children = with_modes(&[Mode::Children]);
     children.sort_by_key(|link| position[&link.owner]);
-    let mut picks = with_modes(&[Mode::Shared, Mode::Balanced, Mode::Earlier]);
+    let mut picks = with_modes(&[Mode::Shared, Mode::Balanced, Mode::Earlier, Mode::Holding]);
     picks.sort_by_key(|link| names.kinds.get_index_of(&link.owner));
     let mut writer = Writer {
         solution,
@@ -188,11 +189,19 @@ impl Writer<'_> {
             command.create = Some(create(count, target));
             return command;
         }
+        if link.mode == Mode::Holding {
+            let mut holder = command.clauses.remove(0);
+            holder.amount = Some(Expr::number(1).into());
+            holder.mode = ast::Mode::Even;
+            command.clauses = vec![each(target), holder];
+            return command;
+        }
         let mut pick = each(target);
         // The nodes of other branches have other links, and no place in the ring.
         if link.group.source == Source::Ring {
             pick = self.owners(link, Some(TARGET));
         }
+        pick.by = link.is_skewed.then(|| Syntax::Param(SKEW.into()).into());
         pick.amount = Some(amount(link.amount, link.group.within, Counting::Picks));
         if link.mode == Mode::Balanced {
             pick.mode = ast::Mode::Even;

@@ -21,6 +21,8 @@ pub struct Link<'s> {
     pub is_exact: bool,
     pub amount: Amount,
     pub mode: Mode,
+    /// It picks some nodes more often than others.
+    pub is_skewed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +37,8 @@ pub enum Mode {
     Matched,
     /// It picks from the earlier nodes of its own blueprint.
     Earlier,
+    /// Each of its targets is dealt to one owner.
+    Holding,
     /// It leads where other links lead.
     Along,
     /// Optional, and it would lead on for ever.
@@ -74,6 +78,7 @@ impl<'s> Links<'s> {
                         is_exact: group.is_exact,
                         amount: group.amount(solution.theory.fill),
                         mode: first_mode(solution, &group.source),
+                        is_skewed: false,
                     });
                 }
             }

@@ -27,13 +27,20 @@ pub struct Names {
 
 impl Names {
     pub fn new(solution: &Solution) -> Self {
+        let mut ordered: Vec<BlueprintId> = solution.reached.iter().copied().collect();
+        ordered.sort_by_cached_key(|&id| shapes_of(solution, id).min().unwrap_or(ShapeId::MAX));
+        Self::of_some(solution, &ordered.into_iter().collect())
+    }
+
+    /// For these blueprints only, in this order.
+    pub fn of_some(solution: &Solution, ordered: &IndexSet<BlueprintId>) -> Self {
         let mut names = Self {
             prefixes: solution.theory.shapes.prefixes.clone(),
             kinds: IndexMap::new(),
             instances: IndexMap::new(),
         };
         let mut first_link: FxHashMap<BlueprintId, &NamedNode> = FxHashMap::default();
-        for &id in &solution.reached {
+        for &id in solution.reached.iter().filter(|id| ordered.contains(*id)) {
             let types = solution[id].types.iter();
             let classes: IndexSet<NamedNode> = types
                 .flat_map(|class| solution.theory.ancestry(class))
@@ -58,15 +65,13 @@ impl Names {
             }
         }
         names.prefixes.ensure("kind", KINDS);
-        let mut ordered: Vec<BlueprintId> = solution.reached.iter().copied().collect();
-        ordered.sort_by_cached_key(|&id| shapes_of(solution, id).min().unwrap_or(ShapeId::MAX));
         let mut taken: FxHashSet<NamedNode> = names
             .instances
             .keys()
             .chain(solution.fixed.keys())
             .cloned()
             .collect();
-        for id in ordered {
+        for &id in ordered {
             let kind = match (&solution[id].identity, &solution[id].types[..]) {
                 (Identity::Fixed(iri), _) => (Sort::Node, iri.clone()),
                 (_, [class])

@@ -19,6 +19,8 @@ pub struct Populations<'s> {
     pub descent: Descent,
     bounds: FxHashMap<BlueprintId, Bounds>,
     unit: Unit,
+    /// The sizes that roles have replaced.
+    resized: FxHashMap<BlueprintId, Option<Expr>>,
 }
 
 impl<'s> Populations<'s> {
@@ -35,7 +37,16 @@ impl<'s> Populations<'s> {
             descent,
             bounds,
             unit,
+            resized: FxHashMap::default(),
         })
+    }
+
+    pub fn is_exact(&self, id: BlueprintId) -> bool {
+        self.unit.nodes.contains_key(&id)
+    }
+
+    pub fn resize(&mut self, id: BlueprintId, size: Option<Expr>) {
+        self.resized.insert(id, size);
     }
 
     pub fn unit_parameter(&self) -> Option<Commented<Statement>> {
@@ -57,6 +68,9 @@ impl<'s> Populations<'s> {
 
     /// How many nodes a blueprint has besides those that links make, if any.
     pub fn own_size(&self, id: BlueprintId) -> Option<Expr> {
+        if let Some(size) = self.resized.get(&id) {
+            return size.clone();
+        }
         let size = match self.unit.nodes.get(&id) {
             Some(&nodes) => self.exact_size(id, nodes)?,
             None => self.free_size(id)?,
@@ -93,7 +107,7 @@ impl<'s> Populations<'s> {
 }
 
 /// These shares add up to the scale exactly.
-fn share_of_scale(Share { position, of }: Share) -> Expr {
+pub fn share_of_scale(Share { position, of }: Share) -> Expr {
     let sum = Expr::scale().binary(Operator::Plus, Expr::number(of - 1 - position));
     let sum = Expr::from(Syntax::Group(Box::new(sum)));
     Expr::call("floor", [sum.binary(Operator::Divide, Expr::number(of))])
