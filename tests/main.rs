@@ -27,6 +27,7 @@ mod random_formulas;
 mod random_shapes;
 mod ready_plans;
 mod reference_plans;
+mod roots;
 mod saved_files;
 mod sense;
 mod shape_corners;

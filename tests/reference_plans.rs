@@ -201,3 +201,54 @@ fn sensors_does_what_each_comment_says() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn portal_tuning_does_what_each_comment_says() {
+    let shapes = project("../shared/shapes/real/dcat-ap-3.0.1.ttl");
+    let mut rooted = graphplan::CompileOptions::default();
+    rooted.root = Some("dcat:Dataset".into());
+    let plan = |inputs: &[&std::path::Path]| graphplan::Plan::load(inputs, &rooted).unwrap();
+    let tuned = plan(&[&shapes, &project("../shared/plans/portal-tuning.grr")]);
+    // The profile has a warning of its own.
+    assert_eq!(tuned.warnings().len(), plan(&[&shapes]).warnings().len());
+    let data = Data::of(&tuned, &at_scale(1000.0));
+    assert!(data.warnings().is_empty());
+    let dcat = |name: &str| format!("<http://www.w3.org/ns/dcat#{name}>");
+    let dataset = format!("?s a {}", dcat("Dataset"));
+    assert_eq!(data.count(&format!("?s a {}", dcat("Catalog"))), 1);
+    assert_eq!(
+        data.count(&format!("?o {} ?s . {dataset}", dcat("dataset"))),
+        1000
+    );
+    assert_eq!(data.count("?s a foaf:Agent"), 20);
+    let is_named = "FILTER STRSTARTS(STR(?s), 'https://data.example.org/dataset/')";
+    assert_eq!(data.count(&format!("{dataset} {is_named}")), 1000);
+    let distribution = dcat("distribution");
+    assert_eq!(
+        data.degree_range(&dataset, &format!("?s {distribution} ?o")),
+        (1, 4)
+    );
+    assert_eq!(
+        data.count(&format!(
+            "?a {distribution} ?o . ?b {distribution} ?o FILTER (?a != ?b)"
+        )),
+        0
+    );
+    let title = format!("{dataset} ; <http://purl.org/dc/terms/title> ?o");
+    assert_eq!(data.count(&title), 2000);
+    for language in ["de", "en"] {
+        assert_eq!(
+            data.count(&format!("{title} FILTER (LANG(?o) = '{language}')")),
+            1000
+        );
+    }
+    assert_eq!(
+        data.count("?s <http://www.w3.org/ns/prov#wasGeneratedBy> ?o"),
+        0
+    );
+    assert_eq!(data.count("?s a <http://www.w3.org/ns/prov#Activity>"), 0);
+    let validation =
+        graphplan::validate(data.triples, &std::fs::read_to_string(shapes).unwrap()).unwrap();
+    assert!(validation.failures().is_empty(), "{validation:?}");
+}

@@ -11,6 +11,7 @@ use crate::output::format::Format;
 use crate::owl;
 use crate::plan::ast::{self, Statement};
 use crate::plan::expr::Expr;
+use crate::plan::hints;
 use crate::plan::parse::{parse, parse_expr};
 use crate::rdf::input::Input;
 use crate::sample::locale::Locale;
@@ -43,6 +44,7 @@ pub struct CompileOptions {
 pub struct Plan {
     pub(super) tree: ast::Plan,
     warnings: Vec<Diagnostic>,
+    hints: Vec<String>,
     /// The files that it was made from, which no output may replace.
     pub(super) files: Vec<PathBuf>,
 }
@@ -84,6 +86,9 @@ impl Plan {
                 let plan = compiled(shapes, options, &mut warnings);
                 plan.map_err(|error| error.after(&warnings))?
             };
+            let is_untouched = plans.is_empty() && options.root.is_none() && !options.owl;
+            let mut hints =
+                Vec::from_iter(is_untouched.then(|| hints::on_populations(&tree)).flatten());
             for input in plans {
                 let next = parse(&input.into_source()?, &tree)?;
                 tree.append(next);
@@ -91,7 +96,7 @@ impl Plan {
             if let Some(locale) = locale {
                 tree.set_locale(locale);
             }
-            tree.apply_tuning()?;
+            hints.extend(tree.apply_tuning()?);
             if options.strict {
                 refuse_warnings(&warnings)?;
             }
@@ -99,6 +104,7 @@ impl Plan {
             Ok(Self {
                 tree,
                 warnings,
+                hints,
                 files,
             })
         })
@@ -108,6 +114,7 @@ impl Plan {
         Self {
             tree,
             warnings: Vec::new(),
+            hints: Vec::new(),
             files: Vec::new(),
         }
     }
@@ -142,11 +149,16 @@ impl Plan {
         &self.warnings
     }
 
+    /// Lines about what is valid, and may not be what was meant. `strict` does not mind them.
+    pub fn hints(&self) -> &[String] {
+        &self.hints
+    }
+
     pub(crate) fn continue_with(&mut self, name: &str, text: &str) -> Result<()> {
         self.tree = on_large_stack(|| {
             let mut tree = self.tree.clone();
             tree.append(parse(&Source::new(name, text), &self.tree)?);
-            tree.apply_tuning()?;
+            self.hints.extend(tree.apply_tuning()?);
             Ok(tree)
         })?;
         Ok(())

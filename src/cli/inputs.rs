@@ -122,6 +122,9 @@ impl Inputs {
                 &format!("{}{line}", if has_keyword { "" } else { "TUNE " }),
             )?;
         }
+        for hint in plan.hints() {
+            console.say(&format!("hint: {hint}"));
+        }
         for setting in &self.set {
             let (name, value) = setting.split_once('=').ok_or_else(|| {
                 Diagnostic::error(format!("`--set {setting}` has no value"))

@@ -434,6 +434,13 @@ impl Token {
     }
 }
 
+/// Whether a link creates its nodes or picks them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ownership {
+    Owned,
+    Shared,
+}
+
 #[derive(Clone, Debug)]
 pub struct Tune {
     pub kind: Name,
@@ -441,6 +448,7 @@ pub struct Tune {
     pub count: Option<Expr>,
     pub value: Option<Value>,
     pub by: Option<Expr>,
+    pub ownership: Option<Ownership>,
     /// An `ID`, `LOCALE` or `GRAPH`, in place of all of the above.
     pub entry: Option<Entry>,
     pub span: Span,

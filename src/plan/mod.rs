@@ -2,6 +2,7 @@
 
 pub(crate) mod ast;
 pub(crate) mod expr;
+pub(crate) mod hints;
 pub(crate) mod parse;
 pub(crate) mod print;
 mod tune;

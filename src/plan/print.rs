@@ -483,6 +483,10 @@ impl Printer<'_> {
                 .iter()
                 .map(|predicate| self.predicate(&predicate.iri)),
         );
+        parts.extend(tune.ownership.map(|ownership| match ownership {
+            Ownership::Owned => "OWNED".into(),
+            Ownership::Shared => "SHARED".into(),
+        }));
         parts.extend(tune.by.iter().map(|by| format!("BY {}", self.expr(by))));
         parts.extend(
             tune.count

@@ -1,4 +1,4 @@
-//! Keeps the links of a predicate from running in a circle, where a constraint forbids that.
+//! Keeps the links of a predicate from running in a circle, where a constraint or its name forbids that.
 //!
 //! Among blueprints such links run one way only. Within one, a node picks an earlier node.
 
@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
+use super::kinship;
 use super::links::{Link, Links, Mode};
 use super::retry::Retry;
 use crate::compile::solve::{BlueprintId, Solution};
@@ -32,6 +33,11 @@ pub fn restrict(solution: &Solution, links: &mut Links) -> Result<(), Retry> {
             );
             retry.failure.clash.origins.extend(*origin);
             return Err(retry);
+        }
+    }
+    for predicate in kinship::hierarchies(links) {
+        if !forbidden.contains_key(&predicate) {
+            restrict_one(links, &predicate).expect("each link of a hierarchy can give way");
         }
     }
     Ok(())

@@ -106,7 +106,7 @@ impl Writer<'_> {
             let commands = same_owner.iter().map(|link| Commented {
                 comments: link
                     .shape
-                    .and_then(|shape| remark(shapes, shape))
+                    .and_then(|shape| remark(shapes, shape, &link.steps[0].predicate))
                     .into_iter()
                     .collect(),
                 node: Statement::Command(self.command(link)),
@@ -169,7 +169,7 @@ impl Writer<'_> {
             || targets.len() > 1
             || targets.contains(&owner)
             || link.steps.iter().any(|step| step.predicate == rdf::TYPE);
-        let connect = if needs_variables {
+        let mut connect = if needs_variables {
             edges(link.steps, &Expr::variable(OWNER), &Expr::variable(TARGET))
         } else {
             edges(
@@ -178,6 +178,7 @@ impl Writer<'_> {
                 &Expr::name(targets[0].clone()),
             )
         };
+        connect[0].inverse = link.inverse.clone().map(Into::into);
         let mut command = Command {
             clauses: vec![self.owners(link, needs_variables.then_some(OWNER))],
             connect,

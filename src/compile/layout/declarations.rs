@@ -17,6 +17,7 @@ use crate::plan::ast::{
     self, Block, Commented, Entry, Line, Mode, Plan, Relation, Sort, Statement, Value,
 };
 use crate::plan::expr::Expr;
+use crate::rdf::vocab;
 use crate::realism::{self, Hint, Wish};
 use crate::shacl::model::{ShapeId, Shapes};
 
@@ -73,7 +74,8 @@ fn kind(
         Sort::Class => superclasses(theory, name),
         Sort::Shape | Sort::Node => blueprint.types.iter().cloned().map(Into::into).collect(),
     };
-    let comment = names::shapes_of(solution, id).find_map(|shape| remark(theory.shapes, shape));
+    let comment =
+        names::shapes_of(solution, id).find_map(|shape| remark(theory.shapes, shape, name));
     Some(Commented {
         comments: comment.into_iter().collect(),
         node: Statement::Kind(ast::Kind {
@@ -86,14 +88,20 @@ fn kind(
     })
 }
 
-/// A shape's `sh:name`, cut short.
-pub fn remark(shapes: &Shapes, shape: ShapeId) -> Option<String> {
+/// A shape's `sh:name`, cut short, unless it only repeats the `subject` or is an id.
+pub fn remark(shapes: &Shapes, shape: ShapeId, subject: &NamedNode) -> Option<String> {
     let words: Vec<&str> = shapes.all[shape]
         .name
         .as_ref()?
         .split_whitespace()
         .collect();
     let name = words.join(" ");
+    let is_id = words.len() == 1 && name.contains([':', '/', '#']);
+    let is_repeated = |iri: &NamedNode| essence(vocab::local_name(iri.as_str())) == essence(&name);
+    let is_own_id = matches!(&shapes.all[shape].node, Term::NamedNode(iri) if is_repeated(iri));
+    if is_id || is_own_id || is_repeated(subject) {
+        return None;
+    }
     match name.len() {
         0 => None,
         1..=LONGEST_REMARK => Some(name),
@@ -102,6 +110,17 @@ pub fn remark(shapes: &Shapes, shape: ShapeId) -> Option<String> {
             &name[..name.floor_char_boundary(LONGEST_REMARK)]
         )),
     }
+}
+
+/// The letters and digits of a name, without a "has" before them or a "shape" after.
+fn essence(name: &str) -> String {
+    let letters = name
+        .to_lowercase()
+        .replace(|c: char| !c.is_alphanumeric(), "");
+    letters
+        .trim_start_matches("has")
+        .trim_end_matches("shape")
+        .into()
 }
 
 /// What a count is written after.
@@ -232,7 +251,7 @@ impl<'l> Lines<'l> {
         };
         first.remark = property
             .shape
-            .and_then(|shape| remark(self.theory.shapes, shape));
+            .and_then(|shape| remark(self.theory.shapes, shape, &step.predicate));
         for equal in property.steps[1..].iter().filter(|equal| !equal.is_inverse) {
             let copy = Expr::call("same", [Expr::name(step.predicate.clone())]);
             lines.push(line(&equal.predicate, None, copy.into()));

@@ -10,6 +10,7 @@ use crate::compile::theory::Fill;
 use crate::diagnostic::Span;
 use crate::plan::ast::{Entry, Kind, Line, Plan, Sort, Statement};
 use crate::plan::expr::{Expr, Syntax};
+use crate::rdf::vocab;
 use crate::realism::words;
 use crate::shacl::model::{Step, Target};
 
@@ -41,16 +42,19 @@ pub fn add(solution: &Solution, links: &Links, names: &Names, plan: &mut Plan) {
         let Some((&id, _)) = kinds.find(|(_, (_, name))| *name == kind.name.iri) else {
             continue;
         };
-        if kind.sort != Sort::Node
-            && may_be_bare(kind, links, id)
+        if may_be_bare(kind, links, id)
             && !minds(solution, id, &Step::forward(rdfs::LABEL))
             && !may_be_closed(solution, id)
             && let Some(class) = solution[id].types.first()
         {
+            let value = match kind.sort {
+                Sort::Node => Expr::text(vocab::local_name(kind.name.iri.as_str())),
+                Sort::Class | Sort::Shape => sampler(&words(class)),
+            };
             let line = Line {
                 predicate: rdfs::LABEL.into_owned().into(),
                 amount: Some(Expr::number(1).into()),
-                value: sampler(&words(class)).into(),
+                value: value.into(),
                 span: Span::default(),
             };
             kind.block.push(Entry::Line(Box::new(line)).into());

@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut, Range};
 
 use indexmap::IndexSet;
+use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 
 use super::placement::{Branch, placed};
@@ -23,6 +24,8 @@ pub struct Link<'s> {
     pub mode: Mode,
     /// It picks some nodes more often than others.
     pub is_skewed: bool,
+    /// The predicate that it also writes, from its other end.
+    pub inverse: Option<NamedNode>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -79,6 +82,7 @@ impl<'s> Links<'s> {
                         amount: group.amount(solution.theory.fill),
                         mode: first_mode(solution, &group.source),
                         is_skewed: false,
+                        inverse: None,
                     });
                 }
             }

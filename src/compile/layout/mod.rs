@@ -12,6 +12,7 @@ mod declarations;
 mod descent;
 mod floors;
 mod growth;
+mod kinship;
 mod labels;
 mod latitude;
 mod links;
@@ -44,8 +45,9 @@ const HEADER: [&str; 6] = [
 ];
 
 pub fn lay_out(solution: &Solution) -> Result<Plan, Retry> {
-    let populations = Populations::size(solution)?;
+    let mut populations = Populations::size(solution)?;
     let matchings = matching::find(solution, &populations)?;
+    kinship::pair_inverses(solution, &mut populations.links);
     let names = Names::new(solution);
     let mut plan = opening(&names, "nodes for each top-level shape");
     plan.items.extend(populations.unit_parameter());

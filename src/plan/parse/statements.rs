@@ -376,7 +376,19 @@ impl Parser {
         let entry = child(pair, Rule::identity).or(child(pair, Rule::setting));
         let mut names = self.names(pair)?.into_iter();
         let kind = names.next().expect("the grammar gives TUNE a name");
+        let ownership = match (child(pair, Rule::OWNED), child(pair, Rule::SHARED)) {
+            (Some(_), Some(shared)) => {
+                return Err(Diagnostic::at(
+                    &self.span(&shared),
+                    "a link is either OWNED or SHARED",
+                ));
+            }
+            (Some(_), None) => Some(Ownership::Owned),
+            (None, Some(_)) => Some(Ownership::Shared),
+            (None, None) => None,
+        };
         Ok(Tune {
+            ownership,
             kind,
             predicate: child(pair, Rule::A)
                 .map(|a| self.name(&a))

@@ -2,6 +2,7 @@
 //!
 //! It starts from populations that conform, and changes only what no constraint depends on.
 
+mod role;
 mod roles;
 mod root;
 mod sizes;
@@ -10,6 +11,7 @@ mod vocabulary;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
+use super::kinship;
 use super::links::{Links, Mode};
 use super::names::Names;
 use super::populations::Populations;
@@ -19,40 +21,10 @@ use crate::plan::ast::{Commented, Statement};
 use crate::plan::expr::{Expr, Syntax};
 use crate::rdf::graph::reachable;
 use crate::realism::words;
+use role::Role;
 
 /// The parameter with the distribution of the picks from a pool.
 pub const SKEW: &str = "skew";
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Root,
-    Container,
-    /// It needs a root, and no root leads to it.
-    Dependent,
-    Part,
-    Shared,
-    Code,
-    /// The shapes say how many there are.
-    Bound,
-}
-
-impl Role {
-    pub fn is_pool(self) -> bool {
-        matches!(self, Self::Shared | Self::Code)
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Root => "the root",
-            Self::Container => "container: a few hold all that is below them",
-            Self::Dependent => "dependent: each refers to a root",
-            Self::Part => "part: created for its one owner",
-            Self::Shared => "shared: picked from a pool",
-            Self::Code => "code list: small at any scale",
-            Self::Bound => "sized by the shapes",
-        }
-    }
-}
 
 pub struct Growth {
     /// The blueprints that are kept, from the root outward.
@@ -76,6 +48,7 @@ impl Growth {
                 link.mode = Mode::Dropped;
             }
         }
+        kinship::pair_inverses(solution, links);
         settle(solution, links, &mut roles);
         let order = makers_first(links, &roles);
         let can_stand_alone = |id| solution[id].incoming.bounds.least == 0;

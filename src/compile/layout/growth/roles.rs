@@ -6,7 +6,8 @@
 use indexmap::{IndexMap, IndexSet};
 use oxrdf::Term;
 
-use super::{Role, vocabulary};
+use super::role::Role;
+use super::vocabulary;
 use crate::compile::layout::latitude::takes_any_number;
 use crate::compile::layout::links::{Link, Links, Mode};
 use crate::compile::solve::{BlueprintId, Identity, Solution, Source};
@@ -259,6 +260,9 @@ impl Walk<'_, '_> {
             Some(Role::Part) if depth > DEEPEST_PART && link.mode != Mode::Children => Role::Shared,
             Some(role) => role,
             None if link.mode == Mode::Children || blueprint.identity == Identity::Blank => {
+                Role::Part
+            }
+            None if vocabulary::names_contents(&link.steps[0].predicate) && depth == 1 => {
                 Role::Part
             }
             None if !has_values => Role::Code,

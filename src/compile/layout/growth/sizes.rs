@@ -4,7 +4,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use super::Role;
+use super::role::Role;
 use crate::compile::layout::links::{Link, Links, Mode};
 use crate::compile::layout::populations::share_of_scale;
 use crate::compile::solve::{Amount, BlueprintId, Share};

@@ -2,7 +2,7 @@
 
 use oxrdf::NamedNode;
 
-use super::Role;
+use super::role::Role;
 use crate::realism::words;
 
 /// Classes of well-known vocabularies whose last word would mislead, by the ends of their IRIs.

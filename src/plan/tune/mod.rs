@@ -1,17 +1,20 @@
 //! Applies `TUNE` statements and `--set` to the rest of a plan.
 
+mod flow;
+
 use indexmap::IndexSet;
 use oxrdf::NamedNode;
 
 use super::ast::*;
 use super::expr::{Expr, Operator, Syntax};
+use super::hints;
 use crate::diagnostic::{Diagnostic, Result, some_of};
 use crate::rdf::graph::reachable;
 
 impl Plan {
     /// Rewrites what each `TUNE` names, in order, and removes the `TUNE`. A repeated `PARAM`
-    /// replaces the earlier one.
-    pub fn apply_tuning(&mut self) -> Result<()> {
+    /// replaces the earlier one. Returns hints.
+    pub fn apply_tuning(&mut self) -> Result<Vec<String>> {
         let mut tunes = Vec::new();
         for item in std::mem::take(&mut self.items) {
             match item.node {
@@ -22,7 +25,26 @@ impl Plan {
                 _ => self.items.push(item),
             }
         }
-        tunes.iter().try_for_each(|tune| self.tune(tune))
+        let mut hints = IndexSet::new();
+        let cut_before = flow::cut_off(self);
+        for tune in &tunes {
+            self.tune(tune, &mut hints)?;
+        }
+        let ends = &flow::cut_off(self) - &cut_before;
+        if !ends.is_empty() {
+            let is_cutting_or_sizing = |tune: &&Tune| {
+                tune.count
+                    .as_ref()
+                    .is_some_and(|count| flow::is_zero(count) == tune.predicate.is_some())
+            };
+            let kept = tunes
+                .iter()
+                .map(|tune| &**tune)
+                .filter(is_cutting_or_sizing);
+            let kept = flow::with_subkinds(self, kept.map(|tune| tune.kind.iri.clone()));
+            flow::drop_stranded(self, ends, kept);
+        }
+        Ok(hints.into_iter().collect())
     }
 
     fn param(&mut self, wanted: &str) -> Option<&mut Expr> {
@@ -60,7 +82,7 @@ impl Plan {
         )
     }
 
-    fn tune(&mut self, tune: &Tune) -> Result<()> {
+    fn tune(&mut self, tune: &Tune, hints: &mut IndexSet<String>) -> Result<()> {
         let known = self.kind_names();
         if !known.contains(&tune.kind.iri) {
             let name = self.prefixes.iri(&tune.kind.iri);
@@ -75,13 +97,7 @@ impl Plan {
             ))
             .suggest(&name, names));
         }
-        let below = |class: NamedNode| {
-            let kinds = self
-                .kinds()
-                .filter(move |kind| kind.classes.iter().any(|above| above.iri == class));
-            kinds.map(|kind| kind.name.iri.clone())
-        };
-        let kinds = reachable([tune.kind.iri.clone()], below);
+        let kinds = flow::with_subkinds(self, [tune.kind.iri.clone()]);
         if let Some(entry) = &tune.entry {
             self.tune_setting(&tune.kind, &kinds, entry);
             return Ok(());
@@ -89,6 +105,12 @@ impl Plan {
         let Some(predicate) = &tune.predicate else {
             return self.tune_creation(tune);
         };
+        if let Some(ownership) = tune.ownership {
+            let has_changed = flow::set_ownership(self, tune, ownership)?;
+            if has_changed && ownership == Ownership::Shared {
+                hints.insert(format!("{}: parts that had one owner are now shared; `graphplan check --shapes` tells whether the shapes allow that", tune.span.place()));
+            }
+        }
         self.inherit_lines(&tune.kind.iri, &predicate.iri);
         let mut predicates = IndexSet::new();
         let mut is_found = false;
@@ -103,6 +125,12 @@ impl Plan {
                 );
                 is_found |= tune_lines(&mut kind.block, tune, &predicate.iri);
             }
+        }
+        if is_found && tune.ownership.is_some() {
+            return Err(Diagnostic::at(
+                &tune.span,
+                "OWNED and SHARED apply to a link between nodes, and this is a line",
+            ));
         }
         // A link that the kind is the subject of comes first; failing that, one that points at it.
         for is_subject in [true, false] {
@@ -129,7 +157,7 @@ impl Plan {
                     .find(|(_, iri)| *iri == predicate.iri && !is_found)
                 {
                     is_linked = true;
-                    tune_link(command, *at, tune)?;
+                    tune_link(command, *at, tune, hints)?;
                 }
                 predicates.extend(ends.into_iter().map(|(_, iri)| iri));
                 Ok(())
@@ -145,9 +173,20 @@ impl Plan {
             .iter()
             .map(|iri| self.prefixes.iri(iri))
             .collect();
+        let is_misspelt = names.iter().any(|known| is_near(known, &name));
+        if !is_misspelt && tune.ownership.is_none() && self.add_line(tune, predicate) {
+            hints.insert(format!(
+                "{}: {kind} had no line {name}, and now has one",
+                tune.span.place()
+            ));
+            return Ok(());
+        }
         let help = match names.is_empty() {
             true => format!("{kind} has no lines or links of its own"),
-            false => format!("it has {}", some_of(&names, 12)),
+            false => format!(
+                "it has {}; with a VALUE, TUNE adds a line",
+                some_of(&names, 12)
+            ),
         };
         Err(Diagnostic::at(
             &predicate.span,
@@ -157,6 +196,30 @@ impl Plan {
         .suggest(&name, names))
     }
 
+    /// Returns whether it could, which takes a `VALUE`.
+    fn add_line(&mut self, tune: &Tune, predicate: &Name) -> bool {
+        let Some(mut value) = tune.value.clone() else {
+            return false;
+        };
+        value.by = tune.by.clone().or(value.by);
+        let line = Line {
+            predicate: predicate.clone(),
+            amount: Some(tune.count.clone().unwrap_or(Expr::number(1)).into()),
+            value,
+            span: tune.span.clone(),
+        };
+        self.declare(&tune.kind);
+        for item in &mut self.items {
+            if let Statement::Kind(kind) = &mut item.node
+                && kind.name.iri == tune.kind.iri
+            {
+                kind.block.push(Entry::Line(Box::new(line)).into());
+                break;
+            }
+        }
+        true
+    }
+
     /// Gives a kind an `ID`, a `LOCALE` or a `GRAPH`. The kinds below it lose theirs, and inherit this one.
     fn tune_setting(&mut self, name: &Name, kinds: &IndexSet<NamedNode>, entry: &Entry) {
         let is_replaced = |old: &Entry| match (old, entry) {
@@ -164,6 +227,21 @@ impl Plan {
             (Entry::Setting(old, ..), Entry::Setting(new, ..)) => old == new,
             _ => false,
         };
+        self.declare(name);
+        for item in &mut self.items {
+            if let Statement::Kind(kind) = &mut item.node
+                && kinds.contains(&kind.name.iri)
+            {
+                kind.block.retain(|old| !is_replaced(&old.node));
+                if kind.name.iri == name.iri {
+                    kind.block.insert(0, entry.clone().into());
+                }
+            }
+        }
+    }
+
+    /// Declares it as a class, unless it has a declaration.
+    fn declare(&mut self, name: &Name) {
         if self.kinds().all(|kind| kind.name.iri != name.iri) {
             let class = Kind {
                 sort: Sort::Class,
@@ -178,16 +256,6 @@ impl Plan {
                 first_kind.unwrap_or(self.items.len()),
                 Statement::Kind(class).into(),
             );
-        }
-        for item in &mut self.items {
-            if let Statement::Kind(kind) = &mut item.node
-                && kinds.contains(&kind.name.iri)
-            {
-                kind.block.retain(|old| !is_replaced(&old.node));
-                if kind.name.iri == name.iri {
-                    kind.block.insert(0, entry.clone().into());
-                }
-            }
         }
     }
 
@@ -244,7 +312,8 @@ impl Plan {
 
     fn tune_creation(&mut self, tune: &Tune) -> Result<()> {
         let name = self.prefixes.iri(&tune.kind.iri);
-        let (Some(count), None, None) = (&tune.count, &tune.value, &tune.by) else {
+        let (Some(count), None, None, None) = (&tune.count, &tune.value, &tune.by, tune.ownership)
+        else {
             return Err(Diagnostic::at(
                 &tune.span,
                 "without a predicate, TUNE takes only a COUNT, an ID, a LOCALE or a GRAPH",
@@ -294,6 +363,11 @@ impl Plan {
             format!("no command creates {name}"),
         ))
     }
+}
+
+/// Whether two names differ by no more than a slip of the fingers.
+fn is_near(known: &str, name: &str) -> bool {
+    strsim::damerau_levenshtein(&known.to_lowercase(), &name.to_lowercase()) <= 1
 }
 
 fn each_command(
@@ -366,7 +440,12 @@ fn binder<'a>(command: &'a Command, end: &Expr) -> Option<(usize, &'a Member)> {
 }
 
 /// Tunes the clause that binds the later end of the edge.
-fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
+fn tune_link(
+    command: &mut Command,
+    edge: usize,
+    tune: &Tune,
+    hints: &mut IndexSet<String>,
+) -> Result<()> {
     let Edge {
         subject, object, ..
     } = &command.connect[edge];
@@ -388,6 +467,17 @@ fn tune_link(command: &mut Command, edge: usize, tune: &Tune) -> Result<()> {
         return refuse(
             "BY does not apply: this link creates new nodes and picks none",
             "a distribution of how many goes after COUNT",
+        );
+    }
+    if at > 0
+        && let Some(pick) = command.clauses.get(at)
+    {
+        hints.extend(hints::on_count(tune, pick));
+    }
+    if tune.ownership == Some(Ownership::Owned) && command.create.is_none() {
+        return refuse(
+            "OWNED does not apply: this link does not start from that kind",
+            "name the kind of the command's first FOR",
         );
     }
     match (
