@@ -221,3 +221,15 @@ fn the_validator_runs_every_pattern_or_says_that_it_did_not() {
         folder.expect(status, "validate all.ttl --shapes all.ttl", &[said]);
     }
 }
+
+#[test]
+fn an_iri_has_no_dot_segment_unless_its_pattern_asks_for_one() {
+    let iris = |pattern: &str| {
+        let data = generate(&format!(
+            "CLASS ex:A {{ ex:p 1 iri(pattern('{pattern}')) }} CREATE 50 {{ex:A}}"
+        ));
+        data.count("?a ex:p ?iri FILTER(REGEX(STR(?iri), '/[.][.]?(/|$)'))")
+    };
+    assert_eq!(iris("urn:a/[.x]{1,2}/[.x]"), 0);
+    assert_eq!(iris("urn:a/[.]/[a-z]"), 50);
+}

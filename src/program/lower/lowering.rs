@@ -61,7 +61,7 @@ impl<'a> Predicates<'a> {
 }
 
 /// All that a set of strings is made from.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Pattern {
     pub conditions: Vec<Condition>,
     pub lengths: (usize, usize),

@@ -324,7 +324,10 @@ impl<'s, 'a, 'k> Samplers<'s, 'a, 'k> {
         let preferred = preferred
             .map(|preferred| self.sampler(preferred))
             .transpose()?;
-        let strings = patterns::strings(self.cx, call, pattern)?;
+        let strings = match purpose {
+            Purpose::Text => patterns::strings(self.cx, call, pattern)?,
+            Purpose::Iri => patterns::iris(self.cx, call, pattern)?,
+        };
         Ok(Sampler::Strings {
             preferred: preferred.map(|sampler| Box::new(Preferred::new(sampler, &strings))),
             strings,

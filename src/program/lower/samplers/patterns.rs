@@ -107,3 +107,12 @@ pub fn strings(cx: &mut Lowering, call: &Expr, pattern: Pattern) -> Result<Arc<S
     cx.patterns.insert(pattern, strings.clone());
     Ok(strings)
 }
+
+/// Some parsers resolve `/./` and `/../` away, so an IRI has neither unless its pattern asks for it.
+pub fn iris(cx: &mut Lowering, call: &Expr, pattern: Pattern) -> Result<Arc<Strings>> {
+    let mut resolved = pattern.clone();
+    resolved
+        .conditions
+        .push(Condition::Without(r"/\.\.?([/?#]|$)".into()));
+    strings(cx, call, resolved).or_else(|_| strings(cx, call, pattern))
+}
