@@ -38,8 +38,10 @@ pub fn syntax(datatype: &str, patterns: &[&str]) -> Option<Syntax> {
 
 /// The corners of a quadrilateral that cannot cross itself, the first of them twice.
 fn ring() -> [(&'static str, &'static str); 5] {
-    let (east, north) = (r"4\.[4-9][0-9]{3}", r"50\.[4-9][0-9]{3}");
-    let (west, south) = (r"4\.3", r"50\.3");
+    let east = r"4\.[4-9][0-9]{3}";
+    let north = r"50\.[4-9][0-9]{3}";
+    let west = r"4\.3";
+    let south = r"50\.3";
     [
         (west, south),
         (east, south),

@@ -102,7 +102,8 @@ impl Interval {
             bound.admits(value::compare(self.literal(units).as_ref(), limit.as_ref()))
                 == bound.is_min
         };
-        let (mut below, mut above) = (self.low - 1, self.high + 1);
+        let mut below = self.low - 1;
+        let mut above = self.high + 1;
         while above - below > 1 {
             let middle = below + (above - below) / 2;
             if is_high_side(middle) {

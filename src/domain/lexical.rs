@@ -141,8 +141,10 @@ fn between(low: &str, high: &str) -> String {
         return regex_syntax::escape(low);
     }
     let start = regex_syntax::escape(&low[..shared]);
-    let (mut first, mut last) = (low.as_bytes()[shared], high.as_bytes()[shared]);
-    let (low, high) = (&low[shared + 1..], &high[shared + 1..]);
+    let mut first = low.as_bytes()[shared];
+    let mut last = high.as_bytes()[shared];
+    let low = &low[shared + 1..];
+    let high = &high[shared + 1..];
     let mut alternatives = Vec::new();
     if low != filled(low, "0") {
         alternatives.push(format!(

@@ -59,7 +59,8 @@ pub struct Demands {
 impl Demands {
     pub fn of(tests: &Tests, form: &Form) -> Self {
         let mut conditions = Vec::new();
-        let (mut shortest, mut longest) = (0, usize::MAX);
+        let mut shortest = 0;
+        let mut longest = usize::MAX;
         let size = |length: &u64| usize::try_from(*length).unwrap_or(usize::MAX);
         for test in &tests.all {
             match test {

@@ -25,6 +25,14 @@ pub struct Remembered {
 
 impl Remembered {
     #[inline(always)]
+    fn set(&mut self, key: (Id, NameId), drawn: Option<Drawn>, text: &[u8]) {
+        self.key = Some(key);
+        self.drawn = drawn;
+        self.text.clear();
+        self.text.extend_from_slice(text);
+    }
+
+    #[inline(always)]
     pub fn write(&self, out: &mut Vec<u8>) -> Option<Drawn> {
         out.extend_from_slice(&self.text);
         self.drawn
@@ -66,10 +74,7 @@ impl Memory {
             self.0.resize(PLACES, Remembered::default());
         }
         let remembered = &mut self.0[place(node, predicate)];
-        remembered.key = Some((node, predicate));
-        remembered.drawn = drawn;
-        remembered.text.clear();
-        remembered.text.extend_from_slice(text);
+        remembered.set((node, predicate), drawn, text);
         remembered
     }
 }
@@ -96,12 +101,8 @@ impl Carry {
         }
         let remembered = &mut self.0[place][(node.number() % 2) as usize];
         let value = record.with_predicate(predicate).next();
-        remembered.key = Some((node, predicate));
-        remembered.drawn = value.map(|value| value.drawn);
-        remembered.text.clear();
-        remembered
-            .text
-            .extend_from_slice(value.map_or(&[], |value| record.text_of(value)));
+        let text = value.map_or(&[][..], |value| record.text_of(value));
+        remembered.set((node, predicate), value.map(|value| value.drawn), text);
     }
 
     /// The last of these nodes of which all `places` are known.

@@ -62,7 +62,8 @@ fn numbers_near(values: &IndexSet<&str>) -> Option<Expr> {
     let grid = Grid::Number(digits);
     let units = values.iter().map(|value| Some(grid.parse(value)?.0));
     let units: Vec<i128> = units.collect::<Option<_>>()?;
-    let (least, most) = (*units.iter().min()?, *units.iter().max()?);
+    let least = *units.iter().min()?;
+    let most = *units.iter().max()?;
     if least.abs().max(most.abs()) > i128::from(u32::MAX) {
         return None;
     }

@@ -109,7 +109,8 @@ pub fn range_in(description: &str) -> Option<(&str, &str)> {
         else {
             return None;
         };
-        let (low, high) = (number(low)?, number(high)?);
+        let low = number(low)?;
+        let high = number(high)?;
         (low.1 < high.1).then_some((low.0, high.0))
     })
 }

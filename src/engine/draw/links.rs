@@ -211,26 +211,18 @@ impl Search<'_, '_> {
     fn in_unit(&mut self, id: CommandId, edge: &Edge, unit: u64) -> Result<()> {
         let world = self.drawer.world;
         let rows = &world.rows[id];
-        if let (Some(_), Some(end)) = (edge.link(), edge.end(self.step.direction).slot()) {
+        if let (Some(_), Some(end)) = (edge.link(), edge.end(self.step.direction).slot())
+            && rows.lists_directly(end)
+        {
             let cursor = self.drawer.worker.cursors.of(id);
-            match (end, &rows.levels[..], &rows.loops[..]) {
-                (Slot::New(member), [], []) => {
-                    self.out.extend(
-                        rows.instances(unit, cursor)
-                            .map(|instance| rows.created[member].plus(instance)),
-                    );
-                    return Ok(());
-                }
-                (Slot::Column(1), [level], [])
-                    if rows.width == 2
-                        && rows.births.is_none()
-                        && level.space.members.len() == 1 =>
-                {
-                    rows.picks(unit, cursor, self.out);
-                    return Ok(());
-                }
-                _ => {}
+            match end {
+                Slot::New(member) => self.out.extend(
+                    rows.instances(unit, cursor)
+                        .map(|instance| rows.created[member].plus(instance)),
+                ),
+                Slot::Column(_) => rows.picks(unit, cursor, self.out),
             }
+            return Ok(());
         }
         let mut table = self.drawer.worker.tables.pop().unwrap_or_default();
         let first = relations::rows_of_unit(self.drawer, id, unit, &mut table)?;

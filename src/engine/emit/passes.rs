@@ -14,7 +14,7 @@ use crate::engine::query::InnerQueries;
 use crate::engine::rows::head::{Head, Order};
 use crate::engine::table::Table;
 use crate::engine::world::World;
-use crate::program::command::{CommandId, Link, Slot};
+use crate::program::command::{CommandId, Link};
 use crate::program::kind::{IDENTITY, KindId};
 
 /// Small enough to stay in a core's cache, large enough to make scheduling cheap.
@@ -215,14 +215,7 @@ fn only_link(world: &World, id: CommandId) -> Option<Link> {
         return None;
     };
     let link = edge.plain_link()?;
-    let is_direct = match (link.object, &rows.levels[..]) {
-        (Slot::New(_), []) => true,
-        (Slot::Column(1), [level]) => {
-            rows.width == 2 && rows.births.is_none() && level.space.members.len() == 1
-        }
-        _ => false,
-    };
-    (is_direct && command.subject_column == Some(0)).then_some(link)
+    (rows.lists_directly(link.object) && command.subject_column == Some(0)).then_some(link)
 }
 
 /// The populations of the subjects, by their first nodes, if the units can be found from them.

@@ -17,6 +17,7 @@ use super::id::Id;
 use super::relation::ByPredicate;
 use super::table::Table;
 use crate::diagnostic::Result;
+use crate::program::command::Slot;
 use crate::sample::offsets::{Family, Offsets};
 use head::Head;
 use level::{Level, LevelCursor};
@@ -97,6 +98,19 @@ impl Rows {
         };
         descent.visit(&self.levels, &mut cursor.levels, unit);
         descent.first.unwrap_or_default()
+    }
+
+    /// Whether a unit's nodes in this slot can be listed without its rows: by [`Rows::instances`]
+    /// if they are new, and else by [`Rows::picks`].
+    #[inline]
+    pub fn lists_directly(&self, slot: Slot) -> bool {
+        match (slot, &self.levels[..]) {
+            (Slot::New(_), []) => self.loops.is_empty(),
+            (Slot::Column(1), [level]) => {
+                self.width == 2 && self.births.is_none() && level.space.members.len() == 1
+            }
+            _ => false,
+        }
     }
 
     /// Appends what the only clause after the first picks for a unit, if it has one member.
